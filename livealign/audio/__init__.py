@@ -1,0 +1,1 @@
+"""Audio files and devices as blocks of samples, and the recorder."""

@@ -1,0 +1,13 @@
+"""The errors that livealign raises on purpose. Each message is one line: cause, then remedy."""
+
+
+class LivealignError(Exception):
+    """The base of every error that a user can put right."""
+
+
+class InputError(LivealignError, ValueError):
+    """A file, an array or a setting cannot be used."""
+
+
+class DeviceError(LivealignError):
+    """An audio device cannot be found, opened or read."""
