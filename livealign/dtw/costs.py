@@ -78,7 +78,8 @@ class FrameCosts:
 
     def along(self, diagonals: Diagonals) -> np.ndarray:
         first, lows, highs = diagonals
-        return distances(*self._tiles, self.shape[1] - 1 - first, lows, highs, *self._formula)
+        x, y = self._tiles
+        return distances(x, y, self.shape[1] - 1 - first, lows, highs, *self._formula)
 
 
 def as_matrix(costs: Costs) -> np.ndarray:
