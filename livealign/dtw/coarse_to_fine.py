@@ -35,7 +35,7 @@ def multiscale(
     x: ArrayLike,
     y: ArrayLike,
     *,
-    metric: str = "cosine",
+    metric: str | None = None,
     offset: float = 1.0,
     steps: str | Steps = _PAPER_STEPS,
     open_end: float = 0.0,
@@ -51,8 +51,10 @@ def multiscale(
 
     Parameters
     ----------
-    x, y, metric, offset, steps, open_end, progress
+    x, y, offset, steps, open_end, progress
         As in `full`. The default steps weigh 2 on the diagonal and 1.5 otherwise.
+    metric : str, optional
+        By default the cosine; for one dimension, which has no angles, Euclidean.
     levels : sequence of (window, hop)
         The coarse levels, from fine to coarse, in frames of the input. Very long sequences get
         further levels, each three times as coarse.
@@ -71,6 +73,7 @@ def multiscale(
         If `touched_edge` is set, a larger `radius` may find a cheaper path.
     """
     x, y = checked_pair(x, y)
+    metric = metric or ("cosine" if x.shape[1] > 1 else "euclidean")
     steps = checked_steps(steps)
     if not radius >= 0:
         raise InputError(f"the radius is {radius}. Use a number of frames from 0 up.")

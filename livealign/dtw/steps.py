@@ -42,7 +42,7 @@ def _slope_limited(shapes: Sequence[tuple[int, int]], *, symmetric: bool) -> Ste
 
     A symmetric pattern pays once for each frame of either sequence, an asymmetric one once for
     each frame of x: Sakoe and Chiba, "Dynamic programming algorithm optimization for spoken word
-    recognition", table I.
+    recognition".
     """
     diagonal = 2.0 if symmetric else 1.0
     steps: list[Step] = [(Move(1, 1, diagonal),)]

@@ -15,8 +15,7 @@ _MIN_SAMPLE_RATE = 1000  # A lower one was surely meant as kHz.
 _WINDOW_SECONDS = 0.2
 # A sine's squared magnitudes add up to 3/2 under a Hann window, and its mean square is 1/2.
 _POWER_PER_SQUARED_MAGNITUDE = 1 / 3
-# A pitch class scores a point for each of these shares of its frame that it exceeds: Müller, Kurth
-# and Clausen's thresholds for CENS.
+# A pitch class scores a point for each of these shares of its frame that it exceeds.
 _CENS_SHARES = (0.05, 0.1, 0.2, 0.4)
 
 

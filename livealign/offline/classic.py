@@ -14,9 +14,9 @@ from livealign.dtw.costs import normalised
 from livealign.dtw.ends import Slack
 from livealign.dtw.memory import require_memory
 from livealign.dtw.steps import checked_steps
+from livealign.dtw.sweep import Progress
 from livealign.errors import InputError
 
-Progress = Callable[[float], None]
 Blocks = Iterator[np.ndarray]
 
 METHODS = ("multiscale", "full")
@@ -29,7 +29,7 @@ _PITCH_COMPRESSION = 1e6
 _SPECTRUM_SECONDS = 1024 / 44100
 # While it works, DTW holds about this many float32 copies of the features.
 _FEATURE_COPIES = 8
-# Decoding and features take about this share of the time.
+# Decoding and features take about this share of the time, with the default options.
 _FEATURE_PROGRESS = 0.8
 
 _CONFIDENCE_SECONDS = 5.0

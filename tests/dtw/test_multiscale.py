@@ -37,6 +37,13 @@ def test_lengths_need_not_be_multiples_of_the_hops(shape):
     assert {tuple(step) for step in np.diff(path, axis=0)} <= {(0, 1), (1, 0), (1, 1)}
 
 
+def test_one_dimension_is_matched_by_value_and_not_by_sign():
+    ramp = np.arange(1.0, 1001)
+    slower_start = np.r_[np.repeat(ramp[:300], 2), ramp[300:]]
+    rows, columns = dtw.multiscale(ramp, slower_start).path.T
+    np.testing.assert_array_equal(ramp[rows], slower_start[columns])
+
+
 def test_long_sequences_get_more_levels_so_that_the_cells_grow_linearly():
     cells_per_frame = []
     for frames in 5000, 40_000:
