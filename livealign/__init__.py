@@ -1,1 +1,28 @@
-"""Follow a live performance through a reference recording, and re-align it afterwards."""
+"""Follow a live performance through a reference recording, and re-align it afterwards.
+
+The reference always comes first. Times are seconds from the start of the file as the user has it,
+or of the live input. Sequences are `(frames, dimensions)`, and audio is `(samples, channels)`.
+
+The public names are those below and those in `livealign.dtw` and `livealign.features`.
+"""
+
+from livealign import dtw, features
+from livealign.errors import DeviceError, InputError, LivealignError
+from livealign.follow import Follower, Position, State
+from livealign.offline.aligner import align
+from livealign.offline.alignment import Alignment
+from livealign.reference import Reference
+
+__all__ = [
+    "Alignment",
+    "DeviceError",
+    "Follower",
+    "InputError",
+    "LivealignError",
+    "Position",
+    "Reference",
+    "State",
+    "align",
+    "dtw",
+    "features",
+]

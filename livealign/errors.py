@@ -4,6 +4,8 @@
 class LivealignError(Exception):
     """The base of every error that a user can put right."""
 
+    exit_code = 1
+
 
 class InputError(LivealignError, ValueError):
     """A file, an array or a setting cannot be used."""

@@ -1,6 +1,7 @@
 """Audio files as blocks of samples, whatever their format and length."""
 
 from collections.abc import Iterator
+from functools import reduce
 from os import PathLike
 from pathlib import Path
 
@@ -40,15 +41,17 @@ class AudioFile:
 
     def blocks(self, channel: int | None = None) -> Iterator[np.ndarray]:
         """Yield mono float32 blocks: one `channel`, counted from 1, or the mean of them all."""
+        if channel is not None and not 1 <= channel <= self.channels:
+            raise InputError(
+                f"{self.path}: has no channel {channel}. Choose from 1 to {self.channels}."
+            )
         is_empty = True
         for block in self._decode():
             is_empty = False
-            yield block[:, channel - 1] if channel else block @ self._mix()
+            # Adding columns is many times quicker than numpy's mean over a short axis.
+            yield block[:, channel - 1] if channel else reduce(np.add, block.T) / self.channels
         if is_empty:
             raise InputError(f"{self.path}: the file holds no audio. Export or record it again.")
-
-    def _mix(self) -> np.ndarray:
-        return np.full(self.channels, 1 / self.channels, np.float32)
 
     def _decode_with_soundfile(self) -> Iterator[np.ndarray]:
         try:

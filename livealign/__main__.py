@@ -1,0 +1,3 @@
+from livealign.cli import main
+
+main()

@@ -1,0 +1,30 @@
+"""The `livealign` command: arguments, progress and messages."""
+
+import sys
+import warnings
+
+import typer
+
+from livealign.cli import align, demo, follow, prepare
+from livealign.cli.terminal import say
+from livealign.errors import LivealignError
+
+app = typer.Typer(
+    help="Follow a live performance through a reference recording, and re-align it afterwards.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (demo.demo, follow.devices, prepare.prepare, follow.follow, align.align):
+    app.command()(command)
+
+
+def main() -> None:
+    warnings.showwarning = lambda message, *_: say(f"Warning: {message}")
+    try:
+        app(prog_name="livealign")
+    except LivealignError as error:
+        say(f"Error: {error}")
+        sys.exit(error.exit_code)

@@ -1,0 +1,70 @@
+"""`livealign demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import soundfile
+from typer import Exit, Option
+
+from livealign.audio.files import AudioFile
+from livealign.audio.sources import FileSource
+from livealign.cli.follow import run_show
+from livealign.cli.terminal import progress_bar, say
+from livealign.errors import LivealignError
+from livealign.follow import Follower
+from livealign.offline.aligner import align
+from livealign.offline.plot import plot_against_truth
+from livealign.offline.scoring import cue_errors
+from livealign.outputs import replacing, unwritable
+from livealign.reference import Reference
+from livealign.show.demo import SAMPLE_RATE, make_material
+from livealign.show.listener import Listener
+
+
+def demo(
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="DIR", help="The folder for the demo's files.")
+    ] = Path("livealign-demo"),
+    fast: Annotated[bool, Option("--fast", help="Do not wait for real time.")] = False,
+) -> None:
+    """Make up a piece and a performance, follow it, re-align it, and measure the errors."""
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise unwritable(output, error) from None
+    say("Making a piece, and a performance with rubato, another timbre, noise and a cut.")
+    say("The first run also compiles the kernels, which takes up to a minute.")
+    material = make_material()
+    reference_path, live_path = output / "reference.wav", output / "performance.wav"
+    for path, audio in (reference_path, material.reference), (live_path, material.live):
+        with replacing(path) as file:
+            soundfile.write(file, audio, SAMPLE_RATE, format="WAV")
+
+    reference, log = Reference.load(reference_path), output / "log.csv"
+    follower = Follower(reference, sample_rate=SAMPLE_RATE)
+    with Listener() as listener:
+        source = FileSource(AudioFile(live_path), fast=fast)
+        has_failed = run_show(source, follower, reference.duration, [listener.destination], log)
+    if has_failed or follower.position.live_time < material.live_times[-1]:
+        raise Exit(1)
+    with progress_bar("Re-aligning") as progress:
+        alignment = align(reference, live_path, progress=progress)
+    alignment.save(output / "alignment.csv")
+
+    logged = np.loadtxt(log, delimiter=",", skiprows=1, usecols=(0, 1), unpack=True)
+    truth = material.live_times, material.reference_times
+    errors = {
+        "live": cue_errors(logged[0], logged[1], *truth),
+        "offline": material.reference_times - alignment.to_reference(material.live_times),
+    }
+    print(f"{len(listener.positions)} positions arrived over OSC.")
+    print(f"Errors at the {len(truth[0])} notes played:")
+    for name, signed in errors.items():
+        median_ms, share = 1000 * np.median(np.abs(signed)), np.mean(np.abs(signed) <= 0.1)
+        print(f"  {name:8} median {median_ms:3.0f} ms, {share:4.0%} within 100 ms")
+    try:
+        plot_against_truth(logged, alignment, truth, errors, output / "demo.png")
+        print(f"The plot is {output / 'demo.png'}, beside the audio, the log and the alignment.")
+    except LivealignError as error:
+        say(f"No plot. {error}")

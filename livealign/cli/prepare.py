@@ -1,0 +1,23 @@
+"""`livealign prepare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from livealign.cli.arguments import ContentChoice, ReferencePath, load_reference
+from livealign.cli.terminal import say
+from livealign.labels.times import format_time
+from livealign.outputs import check_outputs
+
+
+def prepare(
+    reference: ReferencePath,
+    output: Annotated[Path, Option("--output", "-o", metavar="NPZ", help="The file to write.")],
+    content: ContentChoice = None,
+) -> None:
+    """Analyse a reference once, so that following starts at once."""
+    check_outputs([output], inputs=[reference])
+    loaded = load_reference(reference, content)
+    loaded.save(output)
+    say(f"Prepared {format_time(loaded.duration)} of {loaded.content} as {output}")

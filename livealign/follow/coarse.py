@@ -1,0 +1,61 @@
+"""Frames made coarse: a tenth of a second each, in a few dimensions. For searching, not timing."""
+
+import numpy as np
+
+from livealign.features.frames import CHROMA, ONSET, PACKED_UNIT, SPECTRUM
+from livealign.jit import kernel
+
+COARSE_FRAMES = 10
+_DIMENSIONS = 48
+_CHROMA_BOOST = 2.0  # Over a tenth of a second, harmony says more than it does in a single frame.
+_KNEE = 0.15  # Shorter vectors fade to zero: silence matches nothing.
+_MAX_BASIS_ROWS = 10000
+_FIRST_CHROMA, _FIRST_BAND = CHROMA.start, SPECTRUM.start
+
+
+class CoarseSpace:
+    """The directions in which one reference varies most. Products of its vectors are cosines."""
+
+    def __init__(self, frames: np.ndarray) -> None:
+        sample = _emphasise(pool(frames)[:: 1 + len(frames) // COARSE_FRAMES // _MAX_BASIS_ROWS])
+        _, directions = np.linalg.eigh(sample.T.astype(np.float64) @ sample)
+        self._basis = np.ascontiguousarray(directions.T[::-1][:_DIMENSIONS], np.float32)
+
+    def project(self, pooled: np.ndarray) -> np.ndarray:
+        """Turn pooled frames into vectors of length 1 at most, `(rows, dimensions)`."""
+        return _project(_emphasise(pooled), self._basis)
+
+
+@kernel
+def pool(frames: np.ndarray) -> np.ndarray:
+    """Average packed frames in tens. A last, shorter group is filled with silence."""
+    pooled = np.zeros((-(-len(frames) // COARSE_FRAMES), frames.shape[1]), np.float32)
+    for t in range(len(frames)):
+        row = pooled[t // COARSE_FRAMES]
+        for i in range(len(row)):
+            row[i] += np.float32(PACKED_UNIT / COARSE_FRAMES) * frames[t, i]
+    return pooled
+
+
+@kernel
+def _emphasise(pooled: np.ndarray) -> np.ndarray:
+    """Take out what any sound has, an attack and a level, and scale what is left."""
+    rows = pooled.copy()
+    for row in rows:
+        row[ONSET] = 0
+        row[_FIRST_CHROMA:_FIRST_BAND] *= _CHROMA_BOOST
+        row[_FIRST_BAND:] -= row[_FIRST_BAND:].mean()
+        row /= np.sqrt((row * row).sum() + _KNEE**2)
+    return rows
+
+
+@kernel
+def _project(rows: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    vectors = np.empty((len(rows), len(basis)), np.float32)
+    for t in range(len(rows)):
+        for d in range(len(basis)):
+            total = np.float32(0)
+            for i in range(basis.shape[1]):
+                total += rows[t, i] * basis[d, i]
+            vectors[t, d] = total
+    return vectors

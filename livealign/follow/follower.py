@@ -1,0 +1,157 @@
+"""The follower, as programs use it."""
+
+from math import isfinite
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from livealign.errors import InputError
+from livealign.features.bands import FRAME_RATE_HZ, SILENCE_DB
+from livealign.features.extractor import RECIPES, Extractor
+from livealign.follow.contest import Contest
+from livealign.follow.landmarks import find_landmarks
+from livealign.follow.pitch import PitchLimits
+from livealign.follow.playhead import Playhead
+from livealign.follow.position import Position
+from livealign.reference import Reference
+
+_MAX_CHANNELS = 256
+
+
+class Follower:
+    """Listens to a performance and says where it is in a reference.
+
+    The output depends on the samples alone, never on how they are cut into blocks or on when they
+    arrive. Every kernel is compiled here, so the first block is as quick as any other.
+
+    Parameters
+    ----------
+    reference
+        Several followers may share one.
+    sample_rate
+        Of the blocks, in Hz. It need not be the reference's.
+    key
+        Semitones by which the performance is above the reference, from -12 to 12. By default it
+        is found by listening.
+    tuning_cents
+        The rest of that interval, from -50 to 50. By default it is found, and tracked as it drifts.
+    allow_jumps
+        Pass False for a show with no cuts or repeats: the position then never leaves for a far
+        passage, except through `seek`.
+    """
+
+    def __init__(
+        self,
+        reference: Reference,
+        *,
+        sample_rate: float,
+        key: int | None = None,
+        tuning_cents: float | None = None,
+        allow_jumps: bool = True,
+    ) -> None:
+        if not isfinite(sample_rate) or sample_rate != int(sample_rate):
+            raise InputError(f"Cannot use a sample rate of {sample_rate} Hz. Give a whole number.")
+        recipe = RECIPES[reference.content]
+        limits = PitchLimits(key, tuning_cents)
+        self._sample_rate, self._duration = int(sample_rate), reference.duration
+        self._extractor = Extractor(recipe, sample_rate_hz=self._sample_rate)
+        self._contest = Contest(
+            reference, limits if recipe.is_pitched else PitchLimits(0, 0.0), allow_jumps=allow_jumps
+        )
+        self._playhead = Playhead(find_landmarks(reference.levels_db))
+        self._hop = np.zeros(self._sample_rate // FRAME_RATE_HZ + 1, np.float32)
+        self._extractor.process(self._hop)
+        self.reset()
+
+    @property
+    def position(self) -> Position:
+        """The latest position."""
+        return self._position
+
+    def reset(self) -> None:
+        """Forget everything that was heard: wait at the start again, with `live_time` at zero."""
+        self._extractor.reset()
+        self._playhead.reset()
+        self._contest.reset(self._playhead.place)
+        self._frames = self._hop_filled = 0
+        self._report(SILENCE_DB)
+
+    def seek(self, reference_time: float) -> None:
+        """Jump to a time in the reference, in seconds, and expect the performance there."""
+        if not 0 <= reference_time <= self._duration:
+            raise InputError(
+                f"Cannot go to {reference_time:g} s: the reference is {self._duration:.1f} s long. "
+                "Give a time within it."
+            )
+        self._playhead.seek(reference_time * FRAME_RATE_HZ - 1)
+        self._contest.expect(self._playhead.place)
+        self._report(self._position.level_db)
+
+    def process(self, block: ArrayLike) -> Position:
+        """Take the next samples, and return the latest position.
+
+        Parameters
+        ----------
+        block
+            `(samples,)` or `(samples, channels)`, of any length. Channels are mixed. Floats have
+            a full scale of 1, and integers that of their type.
+        """
+        self.positions(block)
+        return self._position
+
+    def positions(self, block: ArrayLike) -> list[Position]:
+        """Like `process`, but return a position for every 10 ms frame that the block completes."""
+        samples, positions = _to_mono(block), []
+        while len(samples):
+            hop_samples = self._samples_in(self._frames + 1) - self._samples_in(self._frames)
+            taken = samples[: hop_samples - self._hop_filled]
+            self._hop[self._hop_filled : self._hop_filled + len(taken)] = taken
+            self._hop_filled += len(taken)
+            samples = samples[len(taken) :]
+            if self._hop_filled == hop_samples:
+                self._step(self._hop[:hop_samples])
+                positions.append(self._position)
+        return positions
+
+    def _samples_in(self, frames: int) -> int:
+        return -(-frames * self._sample_rate // FRAME_RATE_HZ)
+
+    def _step(self, hop: np.ndarray) -> None:
+        frames, levels_db = self._extractor.process(hop)
+        self._frames, self._hop_filled = self._frames + 1, 0
+        level_db = levels_db.item()
+        self._contest.step(frames[0])
+        self._playhead.step(self._contest, level_db)
+        self._report(level_db)
+
+    def _report(self, level_db: float) -> None:
+        playhead, semitones = self._playhead, self._contest.semitones
+        key = self._contest.limits.key_of(semitones)
+        self._position = Position(
+            live_time=self._samples_in(self._frames) / self._sample_rate,
+            # A frame's time is that of its end, in the reference as in the performance.
+            reference_time=min(max((playhead.place + 1) / FRAME_RATE_HZ, 0.0), self._duration),
+            tempo=playhead.tempo,
+            confidence=playhead.confidence,
+            state=playhead.state,
+            key=key,
+            tuning_cents=100 * (semitones - key),
+            level_db=level_db,
+            jumps=playhead.jumps,
+        )
+
+
+def _to_mono(block: ArrayLike) -> np.ndarray:
+    samples = np.asarray(block)
+    is_shaped = samples.ndim == 1 or (samples.ndim == 2 and 0 < samples.shape[1] <= _MAX_CHANNELS)
+    if not is_shaped or samples.dtype.kind not in "fiu":
+        raise InputError(
+            f"Cannot use a block of {samples.dtype} in the shape {samples.shape}. "
+            "Pass real numbers as (samples,) or (samples, channels)."
+        )
+    if samples.dtype.kind != "f":
+        full_scale = 2.0 ** (8 * samples.dtype.itemsize - 1)
+        samples = samples / full_scale - (samples.dtype.kind == "u")
+    if samples.ndim == 2:
+        samples = sum(samples.T) / samples.shape[1]
+    return samples

@@ -1,0 +1,156 @@
+"""Soft DTW with tempo as a state: a belief over a stretch of the reference, frame by frame.
+
+Classic DTW keeps the cheapest path into each cell. Here all paths are summed, as probabilities,
+so the result is a distribution: it has a place between frames, and it knows when it is unsure.
+"""
+
+from math import log
+
+import numpy as np
+
+from livealign.jit import kernel
+
+TEMPI = np.geomspace(0.35, 1 / 0.35, 17).astype(np.float32)
+HELD = len(TEMPI)  # The belief's last row: standing still while the piece is not being played.
+
+# Chances in each frame.
+_DRIFT = 0.006  # To each neighbouring tempo.
+_LURCH = 0.005  # To any tempo, most likely one near the performance's own.
+_STOP, _RESUME = 1e-4, 0.01
+_LURCH_SPREAD = 0.3  # In log tempo.
+_USUAL_TEMPO_FRAMES = 500
+# No place is ever ruled out, so the belief can recover, and no slow denormal ever appears.
+_LEAST_BELIEF = 1e-25
+_LOG_TEMPI = np.log(TEMPI)
+_MARGIN = int(TEMPI[-1]) + 1
+
+
+class Lattice:
+    """The chance of each (tempo, place) among `width` consecutive places.
+
+    Attributes
+    ----------
+    belief : np.ndarray
+        `(tempi + 1, width)`, summing to one.
+    mass : np.ndarray
+        `(width,)`: the chance of each place, at any tempo or held.
+    tempo : float
+        The expected tempo, if the piece is being played.
+    held : float
+        The chance that it is not.
+    """
+
+    def __init__(self, prior: np.ndarray, *, held: float) -> None:
+        self.mass = (prior / prior.sum()).astype(np.float32)
+        self.belief = np.empty((len(TEMPI) + 1, len(prior)), np.float32)
+        self.belief[:HELD] = _lurch_targets(0.0)[:, None] * self.mass * (1 - held)
+        self.belief[HELD] = self.mass * held
+        self.tempo, self.held = 1.0, held
+        self._usual_log_tempo = 0.0
+        self._frames_played = 25.0  # As if a little had been played at the reference's tempo.
+        self._spare = np.empty_like(self.belief)
+
+    def step(self, likelihood: np.ndarray) -> float:
+        """Move on by a frame, and weigh each place by how well it explains that frame.
+
+        `likelihood` is relative to that of being held. Returns the log of its expected value:
+        the frame's evidence that the piece is being played here.
+        """
+        self.belief, self._spare = self._spare, self.belief
+        evidence, self.tempo, self.held = _step(
+            self._spare, self.belief, self.mass, likelihood, self._usual_log_tempo
+        )
+        self._frames_played = min(self._frames_played + 1 - self.held, _USUAL_TEMPO_FRAMES)
+        rate = (1 - self.held) / self._frames_played
+        self._usual_log_tempo += rate * (log(self.tempo) - self._usual_log_tempo)
+        return evidence
+
+    def slide(self, places: int) -> None:
+        """Drop places at the front and add as many at the back; the other way if negative."""
+        _slide(self.belief, self.mass, places)
+
+
+@kernel
+def quantile(mass: np.ndarray, share: float) -> float:
+    """Return the place, between whole ones, with this share of the mass before it."""
+    remaining = share * _total(mass)
+    for place in range(len(mass)):
+        if remaining < mass[place]:
+            return float(place - 0.5 + remaining / mass[place])
+        remaining -= mass[place]
+    return len(mass) - 1.0
+
+
+@kernel
+def _total(values: np.ndarray) -> np.float32:
+    total = np.float32(0)
+    for i in range(len(values)):
+        total += values[i]
+    return total
+
+
+@kernel
+def _lurch_targets(usual_log_tempo: float) -> np.ndarray:
+    chances = np.exp(-np.abs(_LOG_TEMPI - usual_log_tempo) / _LURCH_SPREAD)
+    return np.asarray(chances / _total(chances), np.float32)
+
+
+@kernel
+def _step(
+    before: np.ndarray,
+    after: np.ndarray,
+    mass: np.ndarray,
+    likelihood: np.ndarray,
+    usual_log_tempo: float,
+) -> tuple[float, float, float]:
+    f32, width = np.float32, len(mass)
+    targets, lurching = _lurch_targets(usual_log_tempo), np.empty(width, f32)
+    for j in range(width):
+        held = before[HELD, j]
+        moving = max(mass[j] - held, f32(0))
+        lurching[j] = f32(_LURCH) * moving + f32(_RESUME) * held
+        after[HELD, j] = mass[j] = f32(1 - _RESUME) * held + f32(_STOP) * moving
+
+    padded = np.zeros(_MARGIN + width, f32)
+    row, moving_total, tempo_total = padded[_MARGIN:], 0.0, 0.0
+    for k in range(HELD):
+        slower, faster = max(k - 1, 0), min(k + 1, HELD - 1)
+        for j in range(width):
+            row[j] = (
+                f32(1 - 2 * _DRIFT - _LURCH - _STOP) * before[k, j]
+                + f32(_DRIFT) * (before[slower, j] + before[faster, j])
+                + targets[k] * lurching[j]
+            )
+        # A tempo between whole places splits its mass between the two around it.
+        whole = int(TEMPI[k])
+        part = f32(TEMPI[k] - whole)
+        near, far, total = padded[_MARGIN - whole :], padded[_MARGIN - whole - 1 :], f32(0)
+        for j in range(width):
+            value = (near[j] + part * (far[j] - near[j])) * likelihood[j] + f32(_LEAST_BELIEF)
+            after[k, j] = value
+            mass[j] += value
+            total += value
+        moving_total += float(total)
+        tempo_total += total * TEMPI[k]
+
+    held_total = _total(after[HELD])
+    scale, cells = f32(1 / (moving_total + held_total)), after.reshape(-1)
+    for i in range(len(cells)):
+        cells[i] *= scale
+    for j in range(width):
+        mass[j] *= scale
+    return -np.log(scale), tempo_total / moving_total, float(held_total * scale)
+
+
+@kernel
+def _slide(belief: np.ndarray, mass: np.ndarray, places: int) -> None:
+    kept = max(len(mass) - abs(places), 0)
+    spare = np.empty(kept, np.float32)
+    for k in range(len(belief) + 1):
+        row = belief[k] if k < len(belief) else mass
+        source, target = row[max(places, 0) :], row[max(-places, 0) :]
+        for j in range(kept):
+            spare[j] = source[j]
+        row[:] = 0
+        for j in range(kept):
+            target[j] = spare[j]

@@ -1,0 +1,48 @@
+"""The keys and tunings that a performance may have, relative to its reference."""
+
+from dataclasses import dataclass
+
+from livealign.errors import InputError
+
+MAX_KEY = 12  # An octave, for a song that passes between a high and a low voice.
+_MAX_CENTS = 50
+
+
+@dataclass(frozen=True, slots=True)
+class PitchLimits:
+    """What the user has fixed. None leaves it to be found."""
+
+    key: int | None = None
+    tuning_cents: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.key is not None and self.key not in range(-MAX_KEY, MAX_KEY + 1):
+            raise InputError(
+                f"Cannot use the key {self.key}. Give whole semitones, -{MAX_KEY} to {MAX_KEY}."
+            )
+        if self.tuning_cents is not None and not abs(self.tuning_cents) <= _MAX_CENTS:
+            raise InputError(
+                f"Cannot use a tuning of {self.tuning_cents:g} cents. "
+                f"Give -{_MAX_CENTS} to {_MAX_CENTS}, and whole semitones as the key."
+            )
+
+    @property
+    def keys(self) -> range:
+        if self.key is None:
+            return range(-MAX_KEY, MAX_KEY + 1)
+        return range(int(self.key), int(self.key) + 1)
+
+    @property
+    def first_guess(self) -> float:
+        """In semitones."""
+        return (self.key or 0) + (self.tuning_cents or 0) / 100
+
+    def key_of(self, semitones: float) -> int:
+        keys, key = self.keys, round(semitones - (self.tuning_cents or 0) / 100)
+        return min(max(key, keys[0]), keys[-1])
+
+    def drift_range(self, semitones: float) -> tuple[float, float]:
+        """How low and how high a pitch may drift from `semitones`."""
+        if self.tuning_cents is not None:
+            return semitones, semitones
+        return self.keys[0] - 0.5, self.keys[-1] + 0.5

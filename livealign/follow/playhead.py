@@ -1,0 +1,78 @@
+"""From the contest's beliefs to what an operator sees: a calm position, a state, a confidence."""
+
+from math import inf
+
+from livealign.follow.contest import FULL_TRUST, Contest
+from livealign.follow.landmarks import Landmarks
+from livealign.follow.position import State
+from livealign.follow.window import Window
+
+_LEAD_IN_FRAMES = 6  # The playhead waits this far before a sound, so that a cue on it is to come.
+_JUMP_AHEAD_FRAMES = 250  # A smaller gap is closed by running, so that no cue is skipped.
+_JUMP_BACK_FRAMES = 120  # A smaller one is closed by standing still.
+_CATCH_UP_FRAMES, _CATCH_UP_SHARE = 4.0, 0.25  # The longest step: this much, or this of the gap.
+_PAUSE_DROP_DB = 12.0  # A fall in level that tells a pause from being lost.
+_LEVEL_RATE, _TEMPO_RATE, _CONFIDENCE_RATE = 0.005, 0.02, 0.2
+_CONFIDENCE_FRAMES = 40
+
+
+class Playhead:
+    """A place in the reference that moves only forwards, unless it counts a jump."""
+
+    def __init__(self, landmarks: Landmarks) -> None:
+        self._landmarks = landmarks
+        self.start = float(landmarks.first_sound - _LEAD_IN_FRAMES)
+        self.reset()
+
+    def reset(self) -> None:
+        self.place, self.state = self.start, State.WAITING
+        self.tempo, self.confidence, self.jumps = 1.0, 0.0, 0
+        self._resting_state, self._resting_place = self.state, self.place
+        self._playing_db = -inf
+
+    def seek(self, place: float) -> None:
+        self._jump(place)
+        has_begun = self._resting_state is not State.WAITING
+        self.state = self._resting_state = State.HOLDING if has_begun else State.WAITING
+        self._resting_place, self.confidence = place, 0.0
+
+    def step(self, contest: Contest, level_db: float) -> None:
+        if contest.leader:
+            self._follow(contest.leader, contest, level_db)
+        else:
+            self._rest(contest, level_db)
+
+    def _follow(self, leader: Window, contest: Contest, level_db: float) -> None:
+        target = leader.leading_edge()
+        gap = target - self.place
+        if not -_JUMP_BACK_FRAMES < gap < _JUMP_AHEAD_FRAMES:
+            self._jump(target)
+        elif gap > 0:
+            self.place += min(gap, max(_CATCH_UP_FRAMES, _CATCH_UP_SHARE * gap))
+        self.state = State.ENDED if self.place >= self._landmarks.last_sound else State.FOLLOWING
+        self.tempo += _TEMPO_RATE * (leader.lattice.tempo - self.tempo)
+        confidence = leader.chance_near(self.place, _CONFIDENCE_FRAMES)
+        confidence *= contest.trust / FULL_TRUST * (1 - contest.threat)
+        self.confidence += _CONFIDENCE_RATE * (confidence - self.confidence)
+        if contest.trust == FULL_TRUST:
+            self._resting_state = State.SEARCHING
+            rate = _LEVEL_RATE if self._playing_db > -inf else 1.0
+            self._playing_db = max(self._playing_db, -200) * (1 - rate) + rate * level_db
+
+    def _rest(self, contest: Contest, level_db: float) -> None:
+        if self.state is State.FOLLOWING and not contest.is_proven:
+            self._jump(self._resting_place)  # A false start.
+        self._resting_place = self.place
+        if self._resting_state is not State.WAITING and self.place >= self._landmarks.last_note:
+            self._resting_state = State.ENDED
+            contest.home = self.start
+        elif (
+            self._resting_state is State.SEARCHING and level_db < self._playing_db - _PAUSE_DROP_DB
+        ):
+            self._resting_state = State.HOLDING
+        self.state = self._resting_state
+        self.confidence -= _CONFIDENCE_RATE * self.confidence
+
+    def _jump(self, place: float) -> None:
+        self.jumps += place != self.place
+        self.place = place

@@ -1,0 +1,50 @@
+"""What the follower reports."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class State(StrEnum):
+    """What the follower believes is happening. Each member is also a plain string."""
+
+    WAITING = "waiting"  # The performance has not begun.
+    FOLLOWING = "following"
+    HOLDING = "holding"  # The performer has paused.
+    SEARCHING = "searching"  # There is sound, but its place is not known.
+    ENDED = "ended"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Position:
+    """Where a performance is, at one moment.
+
+    Attributes
+    ----------
+    live_time : float
+        Seconds of input since the last reset. Nothing here depends on any later sample.
+    reference_time : float
+        Seconds from the start of the reference. It falls only when `jumps` rises.
+    tempo : float
+        Reference seconds per live second. It keeps its last value while not following.
+    confidence : float
+        From 0 to 1: about the chance that `reference_time` is right to within half a second.
+    state : State
+    key : int
+        Semitones by which the performance is above the reference.
+    tuning_cents : float
+        What is left of that interval, from -50 to 50.
+    level_db : float
+        The input's RMS level in dBFS, from -120 up.
+    jumps : int
+        How often the position has jumped, rather than moved on, since the last reset.
+    """
+
+    live_time: float
+    reference_time: float
+    tempo: float
+    confidence: float
+    state: State
+    key: int
+    tuning_cents: float
+    level_db: float
+    jumps: int

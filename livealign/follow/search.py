@@ -1,0 +1,152 @@
+"""The search of the whole reference, in every key, for a better place than the current one."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from livealign.features.frames import transpose
+from livealign.follow.coarse import COARSE_FRAMES, CoarseSpace, pool
+from livealign.jit import kernel
+
+# All in cosines, summed over coarse frames.
+_LEAST_BASELINE = 0.35  # What a place must beat even if the current one explains nothing.
+_MARGIN = 0.03  # A passage that comes twice must not gain on itself by chance.
+_BEND_COST = 0.05  # For a step at no speed or at double speed.
+_DISTANCE_COST = 0.2  # For each e-fold of distance: of equal places, the nearest comes first.
+_KEY_COST = 0.3
+_MIN_LEAD = 0.5
+
+_SAME_PLACE = 5  # Coarse frames.
+_SCALE = 127
+_TILE = 2048  # Places whose sums stay in the fastest cache.
+
+
+class Proposal(NamedTuple):
+    """A passage that the last `age_frames` of the performance resemble."""
+
+    first_place: float
+    last_place: float
+    age_frames: int
+    semitones: float
+
+
+class Search:
+    """A local alignment for each key: by how much the best path into each place leads.
+
+    Each key takes a step every tenth frame. They take turns, so that no frame is slow.
+    """
+
+    def __init__(self, frames: np.ndarray, keys: Sequence[int]) -> None:
+        self._space, self._keys = CoarseSpace(frames), keys
+        vectors = self._space.project(pool(frames))
+        self._places = np.ascontiguousarray(np.rint(vectors.T * _SCALE), np.int8)
+        count = len(vectors)
+        distances = np.abs(np.arange(-count, count + 1))
+        self._distance_costs = (_DISTANCE_COST * np.log1p(distances / 30)).astype(np.float32)
+        # Two places of padding spare the kernel a test at the start of the reference.
+        self._leads = np.zeros((len(keys), count + 2), np.float32)
+        self._origins = np.zeros((len(keys), 2, count + 2), np.int32)  # (place, age)
+        self._recent = np.zeros((COARSE_FRAMES, frames.shape[1]), np.float32)
+        self.reset()
+
+    def reset(self) -> None:
+        self._recent[:] = self._frames = 0
+        self._is_live = [True] * len(self._keys)
+        self._semitones = [0.0] * len(self._keys)
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop all leads: they were measured against a place that no longer counts."""
+        for lane in range(len(self._keys)):
+            self._rest(lane)
+
+    def step(self, frame: np.ndarray, *, place: float, semitones: float, any_key: bool) -> None:
+        """Take a live frame, with the place and pitch that it is now believed to have."""
+        self._frames += 1
+        turn, own_key = self._frames % COARSE_FRAMES, round(semitones)
+        self._recent[turn] = frame
+        for lane in range(turn, len(self._keys), COARSE_FRAMES):
+            if any_key or self._keys[lane] == own_key:
+                self._step_lane(lane, self._coarse(place), semitones)
+            else:
+                self._rest(lane)
+
+    def propose(
+        self, place: float, semitones: float, known: Sequence[tuple[float, float]], reach: range
+    ) -> Proposal | None:
+        """Return the best lead within `reach`, away from the `known` pairs of place and pitch."""
+        best_lead, best = _MIN_LEAD, None
+        low, high = self._coarse(reach.start), self._coarse(reach.stop) + 1
+        costs = self._distance_costs[self._places.shape[1] - self._coarse(place) :][low:high]
+        for lane, pitch in enumerate(self._semitones):
+            if not self._is_live[lane]:
+                continue
+            leads = self._leads[lane, 2:]
+            for known_place, known_pitch in known:
+                if abs(known_pitch - pitch) < 0.5:
+                    middle = self._coarse(known_place)
+                    leads[max(middle - _SAME_PLACE, 0) : middle + _SAME_PLACE + 1] = 0
+            ranked = leads[low:high] - costs
+            top = int(ranked.argmax())
+            lead = ranked.item(top) - _KEY_COST * (abs(pitch - semitones) > 0.5)
+            if lead > best_lead:
+                origin, age = self._origins[lane, :, 2 + low + top].tolist()
+                since_turn = (self._frames - lane) % COARSE_FRAMES
+                first, last = origin * COARSE_FRAMES, (low + top + 1) * COARSE_FRAMES + since_turn
+                best_lead = lead
+                best = Proposal(first, last, age * COARSE_FRAMES + since_turn, pitch)
+        return best
+
+    def _coarse(self, place: float) -> int:
+        return min(max(int(place) // COARSE_FRAMES, 0), self._places.shape[1] - 1)
+
+    def _rest(self, lane: int) -> None:
+        if self._is_live[lane]:
+            self._leads[lane], self._is_live[lane] = 0, False
+
+    def _step_lane(self, lane: int, here: int, semitones: float) -> None:
+        pitch = self._keys[lane] + semitones - round(semitones)
+        heard = self._recent.sum(axis=0) / COARSE_FRAMES
+        own, moved = self._space.project(
+            np.array((transpose(heard, semitones), transpose(heard, pitch)))
+        )
+        _challenge(self._leads[lane], self._origins[lane], self._places, moved, own, here)
+        self._is_live[lane], self._semitones[lane] = True, pitch
+
+
+@kernel
+def _cosines(places: np.ndarray, vector: np.ndarray, low: int, high: int) -> np.ndarray:
+    cosines = np.zeros(high - low, np.float32)
+    for start in range(low, high, _TILE):
+        tile = cosines[start - low : start - low + _TILE]
+        for d in range(len(vector)):
+            weight, values = vector[d] / np.float32(_SCALE), places[d, start:]
+            for j in range(len(tile)):
+                tile[j] += weight * np.float32(values[j])
+    return cosines
+
+
+@kernel
+def _challenge(
+    leads: np.ndarray,
+    origins: np.ndarray,
+    places: np.ndarray,
+    vector: np.ndarray,
+    own_vector: np.ndarray,
+    here: int,
+) -> None:
+    f32, count = np.float32, places.shape[1]
+    ours = _cosines(places, own_vector, max(here - 2, 0), min(here + 2, count)).max()
+    gains = _cosines(places, vector, 0, count) - f32(max(ours, _LEAST_BASELINE) + _MARGIN)
+    old, old_origins, old_ages = leads.copy(), origins[0].copy(), origins[1].copy()
+    for j in range(count):
+        # Plain choices between values that are already loaded, so that the loop vectorises.
+        lead, origin, age = f32(0), np.int32(j), np.int32(0)
+        for step in range(3):
+            source = j + step
+            value = old[source] - f32(_BEND_COST * (step != 1))
+            source_origin, source_age = old_origins[source], old_ages[source]
+            if value > lead:
+                lead, origin, age = value, source_origin, source_age
+        leads[j + 2], origins[0, j + 2], origins[1, j + 2] = lead + gains[j], origin, age + 1

@@ -1,0 +1,10 @@
+"""The CSV table that a live log and an offline alignment share."""
+
+HEADER = "live_time,reference_time,tempo,confidence,state\n"
+
+
+def format_row(
+    live_time: float, reference_time: float, tempo: float, confidence: float, state: str
+) -> str:
+    # Six decimals name the very sample, at any common rate.
+    return f"{live_time:.6f},{reference_time:.4f},{tempo:.3f},{confidence:.3f},{state}\n"

@@ -1,0 +1,138 @@
+"""The coarse path of a whole performance, which may pause and may jump.
+
+It is a best path through a table of cosines, with a row for each tenth of a second of the
+performance. A table too big to fill is first solved at a lower rate, and then only near that path.
+"""
+
+from collections.abc import Callable
+from math import ceil, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from livealign.jit import kernel
+
+# All in cosines, summed over rows of a tenth of a second.
+_IDLE_SCORE = 0.3  # What standing aside earns: more than a wrong place, less than the right one.
+_STEP_COSTS = (0.08, 0.0, 0.06, 0.14)  # For moving on by 0, 1, 2 and 3 places.
+_PAUSE_COST = 0.4  # Paid on stopping, and again on going on.
+_JUMP_COST = 7.0
+_LATE_START_COST = 4.0
+
+_MAX_CELLS = 30_000_000
+_BLOCK_ROWS = 256
+_MARGIN = 12  # Around a path of a lower rate, in its own rows and places.
+_RESUMED, _JUMPED, _STOPPED = 4, 5, 8  # Moves. 0 to 3 are steps; the last is a flag of its own.
+_NEVER = -1e9
+
+
+class Route(NamedTuple):
+    places: np.ndarray  # For each row.
+    jump_rows: np.ndarray  # The rows that a jump leads into.
+    score: float
+
+
+def find_route(reference: np.ndarray, live: np.ndarray, first_place: int) -> Route:
+    """Align two sequences of coarse vectors. The piece is expected to begin by `first_place`."""
+    everywhere = np.arange(len(reference))
+    factor = ceil(sqrt(len(reference) * len(live) / _MAX_CELLS))
+    if factor == 1:
+        return _best_path(reference, live, first_place, lambda _: everywhere)
+    rough = find_route(thin(reference, factor), thin(live, factor), first_place // factor).places
+
+    def near_rough_path(rows: range) -> np.ndarray:
+        visited = rough[max(rows.start // factor - _MARGIN, 0) : rows.stop // factor + _MARGIN]
+        near = np.unique(visited[:, None] + np.arange(-_MARGIN, _MARGIN + 1))
+        places = (factor * near[:, None] + np.arange(factor)).ravel()
+        return np.asarray(places[(places >= 0) & (places < len(reference))])
+
+    return _best_path(reference, live, first_place, near_rough_path)
+
+
+def thin(vectors: np.ndarray, factor: int) -> np.ndarray:
+    """Merge vectors in groups of `factor`, each keeping its group's mean length."""
+    starts = np.arange(0, len(vectors), factor)
+    sums = np.add.reduceat(vectors, starts)
+    lengths = np.add.reduceat(np.linalg.norm(vectors, axis=1), starts) / factor
+    return np.asarray(sums * (lengths / (np.linalg.norm(sums, axis=1) + 1e-6))[:, None])
+
+
+def _best_path(
+    reference: np.ndarray,
+    live: np.ndarray,
+    first_place: int,
+    places_for: Callable[[range], np.ndarray],
+) -> Route:
+    scores = np.zeros((2, len(reference)), np.float32)  # Playing and paused, at each place.
+    scores[:, first_place + 2 :] = -_LATE_START_COST
+    blocks, total, leader = [], 0.0, (1, first_place)
+    for first_row in range(0, len(live), _BLOCK_ROWS):
+        rows = live[first_row : first_row + _BLOCK_ROWS]
+        places = places_for(range(first_row, first_row + len(rows)))
+        # Against standing aside; with the lengths, so that silence fits a rest.
+        row_lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+        gains = rows @ reference[places].T - np.float32(_IDLE_SCORE) * row_lengths
+        # Where places are left out, steps must not cross the gap for free.
+        after_gaps = np.flatnonzero(np.diff(places) > 1)[:, None] + np.arange(1, len(_STEP_COSTS))
+        gains[:, after_gaps] = _NEVER
+        active = np.ascontiguousarray(scores[:, places])
+        moves, leaders, gained = _advance(active, gains, places, leader)
+        scores[:] = _NEVER
+        scores[:, places] = active
+        blocks.append((places, moves, leaders))
+        total, leader = total + gained, tuple(leaders[-1].tolist())
+
+    path, jumps, (is_paused, place) = [], [], leader
+    for places, moves, leaders in reversed(blocks):
+        block_path, block_jumps, is_paused, place = _trace(moves, leaders, places, is_paused, place)
+        path.append(block_path)
+        jumps.append(block_jumps)
+    return Route(np.concatenate(path[::-1]), np.flatnonzero(np.concatenate(jumps[::-1])), total)
+
+
+@kernel
+def _advance(
+    scores: np.ndarray, gains: np.ndarray, places: np.ndarray, leader: tuple[int, int]
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Update the scores, keeping the best at zero. Return the moves, each row's best, the gain."""
+    f32, count, reach = np.float32, len(places), len(_STEP_COSTS) - 1
+    playing, paused = scores[0], scores[1]
+    moves, leaders = np.empty(gains.shape, np.uint8), np.empty((len(gains) + 1, 2), np.int64)
+    leaders[0], before, gained = leader, np.full(reach + count, _NEVER, f32), 0.0
+    for t in range(len(gains)):
+        before[reach:] = playing
+        for j in range(count):
+            best, move = f32(-_JUMP_COST), _JUMPED
+            for step in range(reach + 1):
+                value = before[j + reach - step] - f32(_STEP_COSTS[step])
+                if value > best:
+                    best, move = value, step
+            resumed, stopped = paused[j] - f32(_PAUSE_COST), playing[j] - f32(_PAUSE_COST)
+            if resumed > best:
+                best, move = resumed, _RESUMED
+            moves[t, j] = move + _STOPPED * (stopped > paused[j])
+            playing[j], paused[j] = best + gains[t, j], max(paused[j], stopped)
+        is_paused, j = divmod(int(scores.argmax()), count)
+        top = scores[is_paused, j]
+        scores -= top
+        leaders[t + 1], gained = (is_paused, places[j]), gained + top
+    return moves, leaders, gained
+
+
+@kernel
+def _trace(
+    moves: np.ndarray, leaders: np.ndarray, places: np.ndarray, is_paused: int, place: int
+) -> tuple[np.ndarray, np.ndarray, int, int]:
+    path, jumps = np.empty(len(moves), np.int64), np.zeros(len(moves), np.bool_)
+    for t in range(len(moves) - 1, -1, -1):
+        path[t] = place
+        has_stopped, move = divmod(int(moves[t, np.searchsorted(places, place)]), _STOPPED)
+        if is_paused:
+            is_paused = 1 - has_stopped
+        elif move == _RESUMED:
+            is_paused = 1
+        elif move == _JUMPED:
+            jumps[t], is_paused, place = True, leaders[t, 0], leaders[t, 1]
+        else:
+            place -= move
+    return path, jumps, is_paused, place

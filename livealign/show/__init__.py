@@ -1,0 +1,1 @@
+"""The running pipeline: audio in, positions out."""

@@ -1,0 +1,54 @@
+"""Slow outputs, kept off the way from audio to OSC."""
+
+from collections import deque
+from collections.abc import Callable
+from threading import Event, Thread
+from typing import Generic, Self, TypeVar
+
+from livealign.errors import LivealignError
+
+T = TypeVar("T")
+
+# Often enough for a lively display, and seldom enough that waking a thread costs nothing.
+_BATCH_SECONDS = 0.1
+
+
+class Background(Generic[T]):
+    """Hands items to `write` in batches, on a thread of its own, inside a `with` block.
+
+    If `write` fails, `on_error` is told at once, later items are dropped, and the show goes on.
+    """
+
+    def __init__(
+        self, write: Callable[[list[T]], None], on_error: Callable[[LivealignError], None]
+    ) -> None:
+        self._write, self._on_error = write, on_error
+        self._items: deque[T] = deque()
+        self._closing = Event()
+        self._thread = Thread(target=self._run)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._closing.set()
+        self._thread.join()
+
+    def put(self, item: T) -> None:
+        if not self._closing.is_set():
+            self._items.append(item)
+
+    def _run(self) -> None:
+        try:
+            while not self._closing.wait(_BATCH_SECONDS):
+                self._flush()
+            self._flush()
+        except LivealignError as error:
+            self._on_error(error)
+        finally:
+            self._closing.set()
+
+    def _flush(self) -> None:
+        if self._items:
+            self._write([self._items.popleft() for _ in range(len(self._items))])
