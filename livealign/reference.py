@@ -19,7 +19,6 @@ from livealign.outputs import replacing
 
 FORMAT_VERSION = 1
 
-_SILENT_DB = -85.0  # Dither and nothing else.
 _MIN_SECONDS = 1.0
 # In music the chroma is still much the same a sixth of a second later (0.35 and up); in speech,
 # whose pitch always glides, it is not (under 0.15).
@@ -78,9 +77,12 @@ class Reference:
             return cls._open_prepared(path, content)
         if signature == b"MThd":
             return cls._analyse(MidiFile(path), content or "music", progress)
-        reference = cls._analyse(AudioFile(path), content or "music", progress)
+        audio = AudioFile(path)
+        if audio.is_silent():
+            raise InputError(f"{path}: is silent. Check that the right track was exported.")
+        reference = cls._analyse(audio, content or "music", progress)
         if content is None and _persistence(reference.frames) < _MIN_MUSIC_PERSISTENCE:
-            return cls._analyse(AudioFile(path), "speech", progress)
+            return cls._analyse(audio, "speech", progress)
         return reference
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -115,8 +117,6 @@ class Reference:
         duration, levels_db = samples / file.sample_rate, np.frombuffer(level_bytes, np.float32)
         if duration < _MIN_SECONDS:
             raise InputError(f"{file.path}: is too short to align. Use a second or more of audio.")
-        if levels_db.max() < _SILENT_DB:
-            raise InputError(f"{file.path}: is silent. Check that the right track was exported.")
         frames = np.frombuffer(frame_bytes, np.int8).reshape(len(levels_db), -1)
         return cls(duration, content, frames, levels_db)
 

@@ -11,6 +11,7 @@ import soundfile
 from livealign.errors import InputError
 
 _BLOCK_SAMPLES = 1 << 16
+_SILENT_PEAK = 1e-4  # Three steps of 16-bit audio: dither and nothing else.
 
 
 class AudioFile:
@@ -52,6 +53,10 @@ class AudioFile:
             yield block[:, channel - 1] if channel else reduce(np.add, block.T) / self.channels
         if is_empty:
             raise InputError(f"{self.path}: the file holds no audio. Export or record it again.")
+
+    def is_silent(self, channel: int | None = None) -> bool:
+        """Read up to the first sound, if there is any."""
+        return not any((np.abs(block) > _SILENT_PEAK).any() for block in self.blocks(channel))
 
     def _decode_with_soundfile(self) -> Iterator[np.ndarray]:
         try:

@@ -1,8 +1,8 @@
 """Live input. A file and a device offer the same methods, so one loop serves both."""
 
 import time
+import warnings
 from collections.abc import Iterator
-from itertools import chain
 from typing import Protocol
 
 import numpy as np
@@ -35,8 +35,9 @@ class FileSource:
 
     def __init__(self, file: AudioFile, *, channel: int | None = None, fast: bool = False) -> None:
         self.name, self.sample_rate, self.dropouts = str(file.path), file.sample_rate, 0
-        blocks = _split(file.blocks(channel), self.sample_rate // _BLOCKS_PER_SECOND)
-        self._blocks = chain([next(blocks)], blocks)  # A bad file fails before anything is opened.
+        if file.is_silent(channel):  # No error: a performance may never begin.
+            warnings.warn(f"{file.path}: is silent. Check the track and the channel.", stacklevel=2)
+        self._blocks = _split(file.blocks(channel), self.sample_rate // _BLOCKS_PER_SECOND)
         self._fast = fast
         self._played_seconds = 0.0
         self._started = 0.0

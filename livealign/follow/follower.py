@@ -12,7 +12,7 @@ from livealign.follow.contest import Contest
 from livealign.follow.landmarks import find_landmarks
 from livealign.follow.pitch import PitchLimits
 from livealign.follow.playhead import Playhead
-from livealign.follow.position import Position
+from livealign.follow.position import Position, State
 from livealign.reference import Reference
 
 _MAX_CHANNELS = 256
@@ -74,6 +74,7 @@ class Follower:
         self._playhead.reset()
         self._contest.reset(self._playhead.place)
         self._frames = self._hop_filled = 0
+        self._is_held = False
         self._report(SILENCE_DB)
 
     def seek(self, reference_time: float) -> None:
@@ -86,6 +87,19 @@ class Follower:
         self._playhead.seek(reference_time * FRAME_RATE_HZ - 1)
         self._contest.expect(self._playhead.place)
         self._report(self._position.level_db)
+
+    def hold(self) -> None:
+        """Stand still, in the state `holding`, whatever is heard until `resume`."""
+        self._is_held = True
+        self._playhead.seek(self._playhead.place)
+        self._report(self._position.level_db)
+
+    def resume(self) -> None:
+        """End a `hold`, and expect the performance to go on from the present position."""
+        if self._is_held:
+            self._is_held = False
+            self._contest.expect(self._playhead.place)
+            self._report(self._position.level_db)
 
     def process(self, block: ArrayLike) -> Position:
         """Take the next samples, and return the latest position.
@@ -120,8 +134,9 @@ class Follower:
         frames, levels_db = self._extractor.process(hop)
         self._frames, self._hop_filled = self._frames + 1, 0
         level_db = levels_db.item()
-        self._contest.step(frames[0])
-        self._playhead.step(self._contest, level_db)
+        if not self._is_held:
+            self._contest.step(frames[0])
+            self._playhead.step(self._contest, level_db)
         self._report(level_db)
 
     def _report(self, level_db: float) -> None:
@@ -133,7 +148,7 @@ class Follower:
             reference_time=min(max((playhead.place + 1) / FRAME_RATE_HZ, 0.0), self._duration),
             tempo=playhead.tempo,
             confidence=playhead.confidence,
-            state=playhead.state,
+            state=State.HOLDING if self._is_held else playhead.state,
             key=key,
             tuning_cents=100 * (semitones - key),
             level_db=level_db,

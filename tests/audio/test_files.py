@@ -1,0 +1,50 @@
+import av
+import numpy as np
+import pytest
+import soundfile
+
+from livealign import InputError
+from livealign.audio.files import AudioFile
+
+RATE = 44100
+
+
+def read(path, channel=None):
+    return np.concatenate(list(AudioFile(path).blocks(channel)))
+
+
+@pytest.fixture
+def stereo():
+    time = np.arange(4 * RATE) / RATE
+    return 0.4 * np.sin(2 * np.pi * np.outer(time * (1 + time / 9), (300, 470)))
+
+
+@pytest.mark.parametrize("name", ["a.wav", "a.flac", "ä b.aiff"])
+def test_channels_are_mixed_or_picked(tmp_path, stereo, name):
+    soundfile.write(tmp_path / name, stereo, RATE)
+    np.testing.assert_allclose(read(tmp_path / name), stereo.mean(axis=1), atol=1e-4)  # 16 bits
+    np.testing.assert_allclose(read(tmp_path / name, 2), stereo[:, 1], atol=1e-4)
+
+
+def test_variable_bit_rate_mp3_equals_a_whole_file_read(tmp_path, stereo):
+    soundfile.write(
+        tmp_path / "a.mp3", stereo, RATE, bitrate_mode="VARIABLE", compression_level=0.4
+    )
+    whole = soundfile.read(tmp_path / "a.mp3")[0].mean(axis=1)
+    np.testing.assert_allclose(read(tmp_path / "a.mp3"), whole, atol=1e-3)  # Two decoders.
+
+
+def test_m4a_is_decoded_on_its_own_time_axis(tmp_path, stereo):
+    with av.open(str(tmp_path / "a.m4a"), "w") as container:
+        stream = container.add_stream("aac", rate=RATE)
+        frame = av.AudioFrame.from_ndarray(stereo.T.astype("f4", order="C"), "fltp", "stereo")
+        frame.sample_rate, frame.pts = RATE, 0
+        container.mux([*stream.encode(frame), *stream.encode(None)])
+    assert np.corrcoef(read(tmp_path / "a.m4a", 1)[: len(stereo)], stereo[:, 0])[0, 1] > 0.99
+
+
+def test_a_missing_channel_is_refused(tmp_path, stereo):
+    soundfile.write(tmp_path / "a.wav", stereo, RATE)
+    for channel in (0, 3):
+        with pytest.raises(InputError, match="from 1 to 2"):
+            read(tmp_path / "a.wav", channel)

@@ -1,0 +1,94 @@
+import ctypes.util
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+import soundfile
+
+from livealign import Reference
+from tests import stage
+from tests.system import Receiver, need, wait_until
+
+
+@pytest.fixture(scope="session")
+def reference_path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("reference") / "reference.flac"
+    soundfile.write(path, stage.render(stage.score(), rate=44100), 44100)
+    return path
+
+
+@pytest.fixture(scope="session")
+def reference(reference_path):
+    return Reference.load(reference_path)
+
+
+@pytest.fixture(scope="session")
+def take():
+    return stage.perform(1.0, (0, stage.BEATS), 2.0)
+
+
+@pytest.fixture(scope="session")
+def take_path(take, tmp_path_factory):
+    return take.save(tmp_path_factory.mktemp("take") / "take.wav")
+
+
+@pytest.fixture
+def receiver():
+    receiver = Receiver()
+    yield receiver
+    receiver.close()
+
+
+class SoundServer:
+    """A private PulseAudio server: what is played into it comes out of PortAudio's input."""
+
+    def __init__(self, home):
+        self._socket = home / "socket"
+        (home / ".asoundrc").write_text("pcm.!default pulse\n")
+        self.env = os.environ | {
+            "HOME": str(home),
+            "XDG_RUNTIME_DIR": str(home),
+            "PULSE_SERVER": f"unix:{self._socket}",
+            "PULSE_SOURCE": "stage.monitor",
+        }
+
+    def start(self):
+        modules = (
+            "module-null-sink sink_name=stage norewinds=1",
+            f"module-native-protocol-unix auth-anonymous=1 socket={self._socket}",
+        )
+        command = ["pulseaudio", "-n", "--exit-idle-time=-1", *(f"--load={m}" for m in modules)]
+        self._process = subprocess.Popen(command, env=self.env, stderr=subprocess.DEVNULL)
+        probe = ["pactl", "info"]
+        wait_until(lambda: not subprocess.run(probe, env=self.env, capture_output=True).returncode)
+
+    def stop(self):
+        self._process.terminate()
+        self._process.wait()
+
+    def play(self, path):
+        subprocess.run(["paplay", "--device=stage", path], env=self.env, check=True, timeout=120)
+
+
+@pytest.fixture
+def sound_server():
+    need("pulseaudio", "pulseaudio")
+    need("paplay", "pulseaudio-utils")
+    if not ctypes.util.find_library("portaudio"):
+        pytest.skip("needs PortAudio, from the system package libportaudio2")
+    if not any(Path("/usr").glob("lib*/**/alsa-lib/libasound_module_pcm_pulse.so")):
+        pytest.skip("needs ALSA's PulseAudio plugin, from the system package libasound2-plugins")
+    with tempfile.TemporaryDirectory() as home:  # A socket's path has to be short.
+        server = SoundServer(Path(home))
+        server.start()
+        yield server
+        server.stop()
+
+
+def pytest_sessionfinish(session):
+    """CI has every system package, so a skipped test there is a failure."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("LIVEALIGN_FORBID_SKIPS") and reporter.stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

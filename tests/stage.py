@@ -1,0 +1,116 @@
+"""Made-up performances, with the true time of every note."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import soundfile
+
+from livealign import Follower
+from livealign.audio.synthesis import PIANO, Note, Timbre, synthesize
+from livealign.show.demo import compose
+
+RATE = 22050
+BEAT_SECONDS = 0.5
+BEATS = 64
+HORN = Timbre((1.0, 0.8, 0.3, 0.35, 0.1, 0.12), 0.015, 2.0)
+PIECE = compose(seed=7)
+
+
+def render(notes, timbre=PIANO, rate=RATE):
+    return np.concatenate(list(synthesize(notes, timbre, sample_rate=rate)))
+
+
+def written_time(beat):
+    return 0.5 + BEAT_SECONDS * beat
+
+
+def score(notes=PIECE):
+    return [n._replace(start=written_time(n.start), end=written_time(n.end)) for n in notes]
+
+
+@dataclass
+class Take:
+    audio: np.ndarray
+    live_times: np.ndarray
+    reference_times: np.ndarray
+    parts: np.ndarray  # For each note, the number of its passage in the plan.
+
+    def save(self, path):
+        soundfile.write(path, self.audio, RATE)
+        return path
+
+    def part(self, number):
+        return self.live_times[self.parts == number], self.reference_times[self.parts == number]
+
+
+def perform(*plan, semitones=0.0, drift=0.0, speed=1.0, notes=PIECE):
+    """Play a plan with rubato and faint noise.
+
+    Each step is a pair of beats (from, to), seconds of silence, or audio to put in.
+    """
+    played, truth, inserts, now, part = [], set(), [], 0.0, 0
+    for step in plan:
+        if isinstance(step, np.ndarray):
+            inserts.append((round(now * RATE), step))
+            now += len(step) / RATE
+        elif not isinstance(step, tuple):
+            now += step
+        else:
+            first, last = step
+
+            def when(beat, first=first, now=now):
+                sway = 0.4 * (np.sin(beat / 3) - np.sin(first / 3))
+                return now + (beat - first + sway) * BEAT_SECONDS / speed
+
+            for start, end, pitch, amplitude in notes:
+                if first <= start < last:
+                    pitch += semitones + drift * start / BEATS
+                    played.append(Note(when(start), when(min(end, last)), pitch, amplitude))
+                    truth.add((when(start), written_time(start), part))
+            now, part = when(last), part + 1
+    audio = np.random.default_rng(0).normal(0, 0.001, round((now + 1) * RATE))
+    for at, sound in [(0, render(played, HORN)), *inserts]:
+        audio[at : at + len(sound)] += sound[: len(audio) - at]
+    return Take(audio.astype(np.float32), *np.array(sorted(truth)).reshape(-1, 3).T)
+
+
+def applause(seconds):
+    rng = np.random.default_rng(1)
+    claps = rng.random(round(seconds * RATE)) < 60 / RATE
+    burst = rng.standard_normal(300) * np.exp(-np.arange(300) / 60)
+    return 0.1 * np.convolve(claps * rng.standard_normal(len(claps)), burst, "same")
+
+
+def talk(seconds):
+    """A buzz whose pitch glides and whose loudness comes in syllables."""
+    rng, time = np.random.default_rng(2), np.arange(round(seconds * RATE)) / RATE
+    knots = np.arange(0, seconds + 1, 0.15)
+    phase = 2 * np.pi * np.cumsum(np.interp(time, knots, rng.uniform(95, 190, len(knots)))) / RATE
+    loudness = np.interp(time, knots, rng.uniform(-0.3, 1, len(knots))).clip(0)
+    return 0.08 * loudness * sum(np.sin(k * phase) / k for k in range(1, 20))
+
+
+def tuning_up(seconds):
+    """Several players on an A and its fifths, not quite together."""
+    rng = np.random.default_rng(3)
+    pitches = rng.choice([57, 62, 69, 69, 76], 10) + rng.normal(0, 0.08, 10)
+    notes = [Note(rng.uniform(0, seconds / 2), seconds - 0.6, pitch, 0.04) for pitch in pitches]
+    return render(notes, HORN._replace(attack_seconds=0.2, decay_seconds=60.0))
+
+
+class Run:
+    """A follower's every position over some audio, as columns."""
+
+    def __init__(self, reference, audio, *, rate=RATE, start=None, **options):
+        follower = Follower(reference, sample_rate=rate, **options)
+        if start is not None:
+            follower.seek(start)
+        self.positions = follower.positions(audio)
+        for name in ("live_time", "reference_time", "state", "confidence", "jumps", "tempo"):
+            setattr(self, name, np.array([getattr(each, name) for each in self.positions]))
+
+    def errors(self, live_times, reference_times):
+        return np.abs(np.interp(live_times, self.live_time, self.reference_time) - reference_times)
+
+    def between(self, start, stop):
+        return (self.live_time >= start) & (self.live_time <= stop)
