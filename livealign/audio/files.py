@@ -46,11 +46,16 @@ class AudioFile:
             raise InputError(
                 f"{self.path}: has no channel {channel}. Choose from 1 to {self.channels}."
             )
+        for block in self.channel_blocks():
+            # Adding columns is many times quicker than numpy's mean over a short axis.
+            yield block[:, channel - 1] if channel else reduce(np.add, block.T) / self.channels
+
+    def channel_blocks(self) -> Iterator[np.ndarray]:
+        """Yield float32 blocks of shape (samples, channels)."""
         is_empty = True
         for block in self._decode():
             is_empty = False
-            # Adding columns is many times quicker than numpy's mean over a short axis.
-            yield block[:, channel - 1] if channel else reduce(np.add, block.T) / self.channels
+            yield block
         if is_empty:
             raise InputError(f"{self.path}: the file holds no audio. Export or record it again.")
 
