@@ -33,15 +33,16 @@ RECIPES: dict[Content, Recipe] = {
         centres_hz=440 * 2 ** ((np.arange(36, 108, 1 / BANDS_PER_SEMITONE) - 69) / 12),
         window_samples=2048,
         fall_samples=256,
-        weights=Weights(onset=0.7, chroma=0.08, peaks=0.2, novelty=0.4, envelope=0.0),
+        weights=Weights(onset=0.7, chroma=0.08, peaks=0.2, novelty=0.4),
         is_pitched=True,
     ),
     # Mel bands, too wide to show the pitch of the voice, in a window as short as a phoneme.
+    # What changes in them belongs to the words; what stays belongs to the speaker and the room.
     "speech": Recipe(
         centres_hz=np.geomspace(700 + 100, 700 + 7000, 24) - 700,
         window_samples=512,
         fall_samples=160,
-        weights=Weights(onset=0.4, chroma=0.0, peaks=0.0, novelty=1.5, envelope=0.8),
+        weights=Weights(onset=1.0, chroma=0.0, peaks=0.0, novelty=2.5),
         is_pitched=False,
     ),
 }

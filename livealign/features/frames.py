@@ -20,10 +20,9 @@ PACKED_UNIT = 1 / 127
 # Gains before the logarithm. Onsets take less, or noise near the floor would pass for notes.
 _SPECTRUM_GAIN, _ONSET_GAIN = 200.0, 80.0
 # A part has full length when its values are well above its knee, and fades to zero below.
-_PEAKS_KNEE, _CHROMA_KNEE, _NOVELTY_KNEE, _ENVELOPE_KNEE = 4.0, 4.0, 1.8, 1.0
+_PEAKS_KNEE, _CHROMA_KNEE, _NOVELTY_KNEE = 4.0, 4.0, 1.8
 _PEAK_NEIGHBOURS = 12  # A peak stands above the mean of an octave around it.
 _NOVELTY_RATE = 0.11  # What is louder than in the last tenth of a second is new.
-_ENVELOPE_RATE = 0.005  # The mean of some seconds of sound belongs to the voice and the room.
 _ONSET_LAG_FRAMES = 5
 _ONSET_DECAY = 0.8
 _ONSET_CONTRAST = 1.3  # An exponent: it plays down the ripple between onsets.
@@ -31,17 +30,16 @@ _ONSET_PEAK_DECAY = 0.99  # An onset is judged against those of the last second.
 _MIN_ONSET_PEAK = 0.4
 
 # Rows of the state that is carried from frame to frame. The onset's history follows them.
-_SCALARS, _RECENT, _USUAL, _HISTORY = 0, 1, 2, 3
+_SCALARS, _RECENT, _HISTORY = 0, 1, 2
 
 
 class Weights(NamedTuple):
-    """The squared length of each part of a loud frame. The last three add up in `SPECTRUM`."""
+    """The squared length of each part of a loud frame. The last two add up in `SPECTRUM`."""
 
     onset: float  # How strongly anything begins: it says when, but not what.
     chroma: float  # The harmony, in any octave.
     peaks: float  # The partials that sound.
     novelty: float  # The partials that have just begun.
-    envelope: float  # The spectrum's broad shape, which tells vowels apart.
 
 
 class Describer:
@@ -101,7 +99,7 @@ def transpose_each(frames: np.ndarray, semitones: np.ndarray) -> np.ndarray:
 def _describe(
     levelled: np.ndarray, lengths: np.ndarray, state: np.ndarray, frames_before: int
 ) -> np.ndarray:
-    onset_length, chroma_length, peaks_length, novelty_length, envelope_length = lengths
+    onset_length, chroma_length, peaks_length, novelty_length = lengths
     frames = np.zeros((len(levelled), _FIRST_BAND + levelled.shape[1]), np.float32)
     for t in range(len(levelled)):
         chroma, spectrum = frames[t, 1:_FIRST_BAND], frames[t, _FIRST_BAND:]
@@ -112,8 +110,6 @@ def _describe(
         _add_scaled(chroma, _fold(peaks), chroma_length, _CHROMA_KNEE)
         _add_scaled(spectrum, peaks, peaks_length, _PEAKS_KNEE)
         _add_scaled(spectrum, _novelty(loudness, state[_RECENT]), novelty_length, _NOVELTY_KNEE)
-        envelope = _envelope(loudness, state[_USUAL], state[_SCALARS])
-        _add_scaled(spectrum, envelope, envelope_length, _ENVELOPE_KNEE)
     return frames
 
 
@@ -160,19 +156,6 @@ def _novelty(loudness: np.ndarray, recent: np.ndarray) -> np.ndarray:
         novelty[band] = max(change, np.float32(0))
         recent[band] += np.float32(_NOVELTY_RATE) * change + np.float32(1e-20)  # No denormals.
     return novelty
-
-
-@kernel
-def _envelope(loudness: np.ndarray, usual: np.ndarray, scalars: np.ndarray) -> np.ndarray:
-    presence = min(loudness.mean(), np.float32(1))  # Silence has no shape, and teaches nothing.
-    scalars[2] += presence
-    rate = np.float32(presence * max(_ENVELOPE_RATE, 1 / (scalars[2] + 1)))
-    envelope = np.empty_like(loudness)
-    for band in range(len(loudness)):
-        usual[band] += rate * (loudness[band] - usual[band])
-        envelope[band] = presence * (loudness[band] - usual[band])
-    envelope -= envelope.mean()
-    return envelope
 
 
 @kernel
