@@ -9,20 +9,30 @@ The public names are those below and those in `livealign.dtw` and `livealign.fea
 from livealign import dtw, features
 from livealign.errors import DeviceError, InputError, LivealignError
 from livealign.follow import Follower, Position, State
+from livealign.labels import Label, read_labels, write_labels
 from livealign.offline.aligner import align
 from livealign.offline.alignment import Alignment
 from livealign.reference import Reference
+from livealign.show.cues import Cue
+from livealign.show.settings import ShowSettings
+from livealign.show.show import Show
 
 __all__ = [
     "Alignment",
+    "Cue",
     "DeviceError",
     "Follower",
     "InputError",
+    "Label",
     "LivealignError",
     "Position",
     "Reference",
+    "Show",
+    "ShowSettings",
     "State",
     "align",
     "dtw",
     "features",
+    "read_labels",
+    "write_labels",
 ]

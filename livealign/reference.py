@@ -9,12 +9,14 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from livealign.audio.files import AudioFile, require_file
+from livealign.audio.files import AudioFile
 from livealign.audio.midi import MidiFile
 from livealign.errors import InputError
 from livealign.features.bands import FRAME_RATE_HZ
 from livealign.features.extractor import RECIPES, Content, Extractor
 from livealign.features.frames import BANDS_PER_SEMITONE, CHROMA, frame_size, pack
+from livealign.features.mixing import mixed
+from livealign.inputs import read_start
 from livealign.outputs import replacing
 
 FORMAT_VERSION = 1
@@ -68,11 +70,8 @@ class Reference:
             If the file is missing, empty, silent, too short or unreadable.
         """
         path = Path(path)
-        if content is not None and content not in RECIPES:
-            raise InputError(f"Unknown content {content!r}. Choose music or speech.")
-        require_file(path)
-        with path.open("rb") as file:
-            signature = file.read(4)
+        check_content(content)
+        signature = read_start(path, 4)
         if signature.startswith(b"PK"):
             return cls._open_prepared(path, content)
         if signature == b"MThd":
@@ -101,13 +100,10 @@ class Reference:
     def _analyse(
         cls, file: AudioFile | MidiFile, content: Content, progress: Callable[[float], None] | None
     ) -> Self:
-        try:
-            extractor = Extractor(RECIPES[content], sample_rate_hz=file.sample_rate)
-        except InputError as error:
-            raise InputError(f"{file.path}: {error}") from None
+        extractor = Extractor(RECIPES[content], sample_rate_hz=file.sample_rate)
         # These grow in place, where joining a list of blocks would need twice the memory.
         frame_bytes, level_bytes, samples = bytearray(), bytearray(), 0
-        for block in file.blocks():
+        for block in mixed(file.blocks(), file.sample_rate):
             frames, levels_db = extractor.process(block)
             frame_bytes += pack(frames).tobytes()
             level_bytes += levels_db.tobytes()
@@ -159,6 +155,11 @@ class Reference:
             and abs(self.duration * FRAME_RATE_HZ - count) < 2
         ):
             raise ValueError("the arrays do not fit together")
+
+
+def check_content(content: str | None) -> None:
+    if content is not None and content not in RECIPES:
+        raise InputError(f"Unknown content {content!r}. Choose music or speech.")
 
 
 def _persistence(frames: np.ndarray) -> float:

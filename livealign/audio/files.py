@@ -1,7 +1,11 @@
 """Audio files as blocks of samples, whatever their format and length."""
 
+import os
+import re
+import warnings
 from collections.abc import Iterator
-from functools import reduce
+from contextlib import suppress
+from itertools import count, takewhile
 from os import PathLike
 from pathlib import Path
 
@@ -9,13 +13,22 @@ import numpy as np
 import soundfile
 
 from livealign.errors import InputError
+from livealign.inputs import read_start
+
+MAX_HOURS, MAX_CHANNELS = 24, 256
+MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ = 4000, 384000
 
 _BLOCK_SAMPLES = 1 << 16
-_SILENT_PEAK = 1e-4  # Three steps of 16-bit audio: dither and nothing else.
+_SILENT_RANGE = 2e-4  # Six steps of 16-bit audio: dither and nothing else.
+_MAX_SHORTFALL_SECONDS = 0.25  # Lossy formats differ from their headers by a few packets.
+_UNKNOWN_LENGTH, _STREAMED_SIZE = 1 << 62, 0x7FFF0000  # What headers hold in place of a length.
 
 
 class AudioFile:
     """A recording on disk. It is checked when it is opened, and decoded as it is read.
+
+    A recording that rolled over goes on in its further parts. A damaged one is used as far as it
+    goes, with a warning.
 
     Attributes
     ----------
@@ -26,88 +39,103 @@ class AudioFile:
 
     def __init__(self, path: str | PathLike[str]) -> None:
         self.path = Path(path)
-        require_file(self.path)
-        try:
-            header = soundfile.info(self.path)
-        except (soundfile.SoundFileError, TypeError):  # TypeError: it takes *.raw as headerless.
-            header = None
-        # libsndfile cuts some MP3 files short and garbles others, all without an error.
-        if header is None or header.format == "MP3":
-            self._decode = self._decode_with_av
-            self.sample_rate, self.channels, self.duration = self._probe_with_av()
-        else:
-            self._decode = self._decode_with_soundfile
-            self.sample_rate, self.channels = int(header.samplerate), int(header.channels)
-            self.duration = float(header.duration)
+        read_start(self.path)
+        self._is_native, self._is_damaged = False, False
+        with suppress(soundfile.SoundFileError), self._open_native() as file:
+            # libsndfile cuts some MP3 files short and garbles others, all without an error.
+            self._is_native = file.format != "MP3" and 0 < file.frames < _UNKNOWN_LENGTH
+            self.sample_rate, self.channels = int(file.samplerate), int(file.channels)
+            self.duration = float(file.frames / file.samplerate)
+            self._is_damaged = _is_short_of_header(file.extra_info)
+            if not file.frames and file.format in ("WAV", "WAVEX", "AIFF"):
+                raise self._error("the file holds no audio. Export or record it again.")
+        if not self._is_native:
+            from livealign.audio import ffmpeg
+
+            self.sample_rate, self.channels, self.duration, is_exact = ffmpeg.probe(self.path)
+        self._least_seconds = (self.duration - _MAX_SHORTFALL_SECONDS) * (
+            self._is_native or is_exact
+        )
+        self._further = [AudioFile(part) for part in further_parts(self.path)]
+        self.duration += sum(part.duration for part in self._further)
+        self._check_limits()
 
     def blocks(self, channel: int | None = None) -> Iterator[np.ndarray]:
-        """Yield mono float32 blocks: one `channel`, counted from 1, or the mean of them all."""
+        """Yield float32 blocks of `(samples, channels)`: all, or one `channel` counted from 1."""
         if channel is not None and not 1 <= channel <= self.channels:
-            raise InputError(
-                f"{self.path}: has no channel {channel}. Choose from 1 to {self.channels}."
-            )
-        for block in self.channel_blocks():
-            # Adding columns is many times quicker than numpy's mean over a short axis.
-            yield block[:, channel - 1] if channel else reduce(np.add, block.T) / self.channels
-
-    def channel_blocks(self) -> Iterator[np.ndarray]:
-        """Yield float32 blocks of shape (samples, channels)."""
-        is_empty = True
+            raise self._error(f"has no channel {channel}. Choose from 1 to {self.channels}.")
+        samples = 0
         for block in self._decode():
-            is_empty = False
-            yield block
-        if is_empty:
-            raise InputError(f"{self.path}: the file holds no audio. Export or record it again.")
+            samples += len(block)
+            if samples > MAX_HOURS * 3600 * self.sample_rate:
+                raise self._error(f"is over {MAX_HOURS} hours long. Split it.")
+            yield block[:, channel - 1 : channel] if channel else block
+        seconds = samples / self.sample_rate
+        if not samples:
+            raise self._error("the file holds no audio. Export or record it again.")
+        if self._is_damaged or seconds < self._least_seconds:
+            warnings.warn(
+                f"{self.path}: is cut short or damaged; {seconds:.1f} s of it were used. "
+                "Copy it again if there should be more.",
+                stacklevel=1,
+            )
+        for part in self._further:
+            yield from part.blocks(channel)
 
     def is_silent(self, channel: int | None = None) -> bool:
         """Read up to the first sound, if there is any."""
-        return not any((np.abs(block) > _SILENT_PEAK).any() for block in self.blocks(channel))
+        finite = (np.where(np.isfinite(block), block, 0) for block in self.blocks(channel))
+        return not any((np.abs(block - block[0]) > _SILENT_RANGE).any() for block in finite)
 
-    def _decode_with_soundfile(self) -> Iterator[np.ndarray]:
-        try:
-            with soundfile.SoundFile(self.path) as file:
+    def _check_limits(self) -> None:
+        if not MIN_SAMPLE_RATE_HZ <= self.sample_rate <= MAX_SAMPLE_RATE_HZ:
+            raise self._error(
+                f"has a sample rate of {self.sample_rate} Hz. "
+                f"Resample it to between {MIN_SAMPLE_RATE_HZ} and {MAX_SAMPLE_RATE_HZ} Hz."
+            )
+        if self.channels > MAX_CHANNELS:
+            raise self._error(f"has over {MAX_CHANNELS} channels. Export a mix.")
+        if self.duration > MAX_HOURS * 3600:
+            raise self._error(f"is over {MAX_HOURS} hours long. Split it.")
+        for part in self._further:
+            if (part.sample_rate, part.channels) != (self.sample_rate, self.channels):
+                raise part._error(f"is named as a part of {self.path.name} but differs. Rename it.")
+
+    def _decode(self) -> Iterator[np.ndarray]:
+        done = 0
+        if self._is_native:
+            with suppress(soundfile.SoundFileError), self._open_native() as file:
                 while len(block := file.read(_BLOCK_SAMPLES, "float32", always_2d=True)):
+                    done += len(block)
                     yield block
-        except soundfile.SoundFileError:
-            raise self._undecodable() from None
+                return
+        # FFmpeg gets further in a damaged file, so it takes over wherever libsndfile gave up.
+        from livealign.audio import ffmpeg
 
-    def _probe_with_av(self) -> tuple[int, int, float]:
-        import av
+        for block in (decoder := ffmpeg.Decoder(self.path, self.sample_rate, self.channels)):
+            if done < len(block):
+                yield block[done:]
+            done = max(done - len(block), 0)
+        self._is_damaged |= decoder.is_damaged
 
-        try:
-            with av.open(str(self.path.absolute())) as container:
-                first = next(container.decode(audio=0))
-                seconds = (container.duration or 0) / av.time_base
-                return first.sample_rate, first.layout.nb_channels, seconds
-        except (av.FFmpegError, IndexError, StopIteration):
-            raise self._undecodable() from None
+    def _open_native(self) -> soundfile.SoundFile:
+        # Not by name: soundfile takes *.raw for headerless, and trips over undecodable names.
+        return soundfile.SoundFile(os.open(self.path, os.O_RDONLY | getattr(os, "O_BINARY", 0)))
 
-    def _decode_with_av(self) -> Iterator[np.ndarray]:
-        import av
-
-        to_float = av.AudioResampler("fltp", rate=self.sample_rate, frame_size=_BLOCK_SAMPLES)
-        try:
-            with av.open(str(self.path.absolute())) as container:
-                for frame in container.decode(audio=0):
-                    yield from (part.to_ndarray().T for part in to_float.resample(frame))
-                yield from (part.to_ndarray().T for part in to_float.resample(None))
-        except (av.FFmpegError, ValueError):
-            raise self._undecodable() from None
-
-    def _undecodable(self) -> InputError:
-        return InputError(
-            f"{self.path}: cannot be decoded as audio. Export it again as WAV, FLAC or MP3."
-        )
+    def _error(self, message: str) -> InputError:
+        return InputError(f"{self.path}: {message}")
 
 
-def require_file(path: Path) -> None:
-    """Raise an `InputError` unless `path` is a readable file with something in it."""
-    try:
-        with path.open("rb") as file:
-            is_empty = not file.read(1)
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Name a file that you can read.") from None
-    if is_empty:
-        raise InputError(f"{path}: the file is empty. Export or copy it again.")
+def part_path(first: Path, number: int) -> Path:
+    """Name a part of a recording that rolled over, counted from 1."""
+    return first if number == 1 else first.with_name(f"{first.stem}.part{number}{first.suffix}")
+
+
+def further_parts(first: Path) -> list[Path]:
+    return list(takewhile(os.path.isfile, (part_path(first, number) for number in count(2))))
+
+
+def _is_short_of_header(log: str) -> bool:
+    """Read libsndfile's log, the only place where it tells that a chunk is shorter than stated."""
+    sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", log)
+    return sizes is not None and int(sizes[2]) < int(sizes[1]) < _STREAMED_SIZE

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from livealign.audio.files import MAX_HOURS
 from livealign.audio.synthesis import PIANO, Note, synthesize
 from livealign.errors import InputError
+from livealign.inputs import read_midi
 
 _DRUM_CHANNEL = 9  # Its note numbers name drums, not pitches.
 _SUSTAIN_PEDAL = 64
@@ -22,6 +24,8 @@ class MidiFile:
         self.path = path
         self._notes = read_notes(path)
         self.duration = max(note.end for note in self._notes)
+        if self.duration > MAX_HOURS * 3600:
+            raise InputError(f"{path}: is over {MAX_HOURS} hours long. Check its tempo.")
 
     def blocks(self) -> Iterator[np.ndarray]:
         return synthesize(self._notes, PIANO, sample_rate=self.sample_rate)
@@ -29,18 +33,6 @@ class MidiFile:
 
 def read_notes(path: Path) -> list[Note]:
     """Return the pitched notes in seconds, each as long as its key or the pedal holds it."""
-    import mido
-
-    try:
-        file = mido.MidiFile(path, clip=True)
-        if file.ticks_per_beat <= 0:
-            raise ValueError("it counts time in SMPTE frames")
-        messages = list(file)
-    except (OSError, EOFError, ValueError, TypeError, LookupError, mido.KeySignatureError):
-        raise InputError(
-            f"{path}: cannot be read as MIDI. Export it again as a type 0 or 1 file, in beats."
-        ) from None
-
     notes: list[Note] = []
     sounding: dict[tuple[int, int], tuple[float, int]] = {}  # (channel, pitch): (start, velocity)
     pressed: set[tuple[int, int]] = set()
@@ -52,8 +44,7 @@ def read_notes(path: Path) -> list[Note]:
         notes.append(Note(start, end, key[1], 0.1 * (velocity / 127) ** 2))
 
     now = 0.0
-    for message in messages:
-        now += message.time
+    for now, message in read_midi(path):
         if message.type in ("note_on", "note_off") and message.channel != _DRUM_CHANNEL:
             key = message.channel, message.note
             pressed.discard(key)

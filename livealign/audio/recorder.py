@@ -1,29 +1,62 @@
-"""The live input, kept as a WAV file."""
+"""The live input, kept as WAV."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
+from livealign.audio.files import further_parts, part_path
 from livealign.errors import InputError
+
+# WAV ends at 4 GiB, and some programs stop reading at 2.
+_MAX_PART_BYTES = 2_000_000_000
+
+
+def check_recording(path: Path) -> None:
+    for each in filter(Path.exists, (path, *further_parts(path))):
+        raise InputError(f"{each}: a recording is never overwritten. Record to another name.")
 
 
 class Recorder:
-    """Writes mono 32-bit float WAV, so that following the recording again gives the same log."""
+    """Writes 32-bit floats, so that following the recording again gives the same log.
 
-    def __init__(self, path: Path, *, sample_rate: int) -> None:
-        self._path = path
-        try:
-            self._file = soundfile.SoundFile(path, "x", sample_rate, 1, "FLOAT", format="WAV")
-        except (OSError, soundfile.SoundFileError):
-            cause = "a recording is never overwritten" if path.exists() else "cannot be created"
-            raise InputError(f"{path}: {cause}. Record to another name.") from None
+    Nothing is buffered, so a crash loses nothing that was written. A full file rolls over into
+    `NAME.part2.wav` and so on, which `AudioFile` reads as one.
+    """
+
+    def __init__(self, path: Path, *, sample_rate: int, channels: int) -> None:
+        self._path, self._sample_rate, self._channels = path, sample_rate, channels
+        self._parts = 0
+        self._open_next_part()
 
     def write(self, blocks: list[np.ndarray]) -> None:
-        try:
-            self._file.write(np.concatenate(blocks))
-        except (soundfile.SoundFileError, AssertionError):  # soundfile asserts on a short write.
-            raise InputError(f"{self._path}: cannot be written. Is the disk full?") from None
+        samples = np.nan_to_num(np.concatenate(blocks), posinf=0, neginf=0)
+        while len(samples):
+            if not self._room:
+                self.close()
+                self._open_next_part()
+            fitting, samples = samples[: self._room], samples[self._room :]
+            try:
+                self._file.write(fitting)
+            except (soundfile.SoundFileError, AssertionError):  # It asserts on a short write.
+                raise InputError(f"{self._path}: cannot be written. Is the disk full?") from None
+            self._room -= len(fitting)
 
     def close(self) -> None:
-        self._file.close()
+        with suppress(soundfile.SoundFileError):  # `write` has reported a full disk.
+            self._file.close()
+
+    def _open_next_part(self) -> None:
+        self._parts += 1
+        path, self._room = (
+            part_path(self._path, self._parts),
+            _MAX_PART_BYTES // 4 // self._channels,
+        )
+        check_recording(path)
+        try:
+            self._file = soundfile.SoundFile(
+                path, "x", self._sample_rate, self._channels, "FLOAT", format="WAV"
+            )
+        except (OSError, soundfile.SoundFileError):
+            raise InputError(f"{path}: cannot be created. Check the folder and disk.") from None

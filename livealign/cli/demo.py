@@ -1,25 +1,26 @@
 """`livealign demo`."""
 
+import re
+import webbrowser
 from pathlib import Path
+from threading import Thread
 from typing import Annotated
 
 import numpy as np
 import soundfile
 from typer import Exit, Option
 
-from livealign.audio.files import AudioFile
-from livealign.audio.sources import FileSource
 from livealign.cli.follow import run_show
 from livealign.cli.terminal import progress_bar, say
 from livealign.errors import LivealignError
-from livealign.follow import Follower
+from livealign.labels import write_labels
 from livealign.offline.aligner import align
 from livealign.offline.plot import plot_against_truth
 from livealign.offline.scoring import cue_errors
 from livealign.outputs import replacing, unwritable
-from livealign.reference import Reference
 from livealign.show.demo import SAMPLE_RATE, make_material
 from livealign.show.listener import Listener
+from livealign.show.settings import ShowSettings
 
 
 def demo(
@@ -27,6 +28,7 @@ def demo(
         Path, Option("--output", "-o", metavar="DIR", help="The folder for the demo's files.")
     ] = Path("livealign-demo"),
     fast: Annotated[bool, Option("--fast", help="Do not wait for real time.")] = False,
+    monitor: Annotated[bool, Option("--monitor", help="Open the monitor in a browser.")] = False,
 ) -> None:
     """Make up a piece and a performance, follow it, re-align it, and measure the errors."""
     try:
@@ -41,16 +43,24 @@ def demo(
         with replacing(path) as file:
             soundfile.write(file, audio, SAMPLE_RATE, format="WAV")
 
-    reference, log = Reference.load(reference_path), output / "log.csv"
-    follower = Follower(reference, sample_rate=SAMPLE_RATE)
+    log, cues = output / "log.csv", output / "cues.txt"
+    write_labels(material.labels, cues)
     with Listener() as listener:
-        source = FileSource(AudioFile(live_path), fast=fast)
-        has_failed = run_show(source, follower, reference.duration, [listener.destination], log)
-    if has_failed or follower.position.live_time < material.live_times[-1]:
+        settings = ShowSettings(
+            reference=reference_path,
+            input=live_path,
+            fast=fast,
+            osc=str(listener.destination),
+            log=log,
+            cues=cues,
+            monitor=0 if monitor else None,
+        )
+        show = run_show(settings, _say_and_open_monitor)
+    if show.errors or show.position.live_time < material.live_times[-1]:
         raise Exit(1)
     with progress_bar("Re-aligning") as progress:
-        alignment = align(reference, live_path, progress=progress)
-    alignment.save(output / "alignment.csv")
+        alignment = align(reference_path, live_path, progress=progress)
+    alignment.save(output / "alignment.json")
 
     logged = np.loadtxt(log, delimiter=",", skiprows=1, usecols=(0, 1), unpack=True)
     truth = material.live_times, material.reference_times
@@ -68,3 +78,9 @@ def demo(
         print(f"The plot is {output / 'demo.png'}, beside the audio, the log and the alignment.")
     except LivealignError as error:
         say(f"No plot. {error}")
+
+
+def _say_and_open_monitor(message: str) -> None:
+    say(message)
+    if url := re.search(r"http://\S+", message):
+        Thread(target=webbrowser.open, args=[url[0]], daemon=True).start()  # Some browsers block.

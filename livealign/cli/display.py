@@ -1,4 +1,4 @@
-"""The live display: three lines that redraw on a terminal, and plain lines anywhere else."""
+"""The live display: a few lines that redraw on a terminal, and plain lines anywhere else."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -6,9 +6,10 @@ from contextlib import contextmanager, suppress
 from rich.live import Live
 from rich.text import Text
 
-from livealign.cli.terminal import console, say
+from livealign.cli.terminal import console, printable, say
 from livealign.follow import Position, State
 from livealign.labels.times import format_time
+from livealign.show.pipeline import Pipeline
 
 _STATE_STYLES = {
     State.WAITING: "black on white",
@@ -24,18 +25,25 @@ Watch = Callable[[list[Position]], None]
 
 
 @contextmanager
-def display(duration: float) -> Iterator[Watch]:
+def display(pipeline: Pipeline, footer: Callable[[], str]) -> Iterator[Watch]:
     """Yield a function that shows each new batch of positions."""
     if not console.is_terminal or console.is_dumb_terminal:
-        yield _PlainLines(duration).show
+        yield _PlainLines(pipeline.duration).show
         return
-    with Live(console=console, auto_refresh=False) as live:
+    live = Live(console=console, auto_refresh=False)
 
-        def show(positions: list[Position]) -> None:
-            with suppress(OSError):
-                live.update(_panel(positions[-1], duration, console.width), refresh=True)
+    def show(positions: list[Position]) -> None:
+        panel = _panel(positions[-1], pipeline.duration, console.width)
+        panel.append(_cue_line(pipeline)).append(footer(), "dim")
+        with suppress(OSError):
+            live.update(panel, refresh=True)
 
+    live.start()
+    try:
         yield show
+    finally:
+        with suppress(OSError):
+            live.stop()
 
 
 class _PlainLines:
@@ -80,6 +88,19 @@ def _panel(position: Position, duration: float, width: int) -> Text:
         no_wrap=True,
         overflow="crop",
     )
+
+
+def _cue_line(pipeline: Pipeline) -> Text:
+    position, offset = pipeline.position, pipeline.publisher.offset
+    line = Text("\n")
+    if not pipeline.cue_list.is_armed:
+        line.append(" DISARMED ", "black on yellow").append(" ")
+    if offset:
+        line.append(f"offset {1000 * offset:+.0f} ms   ")
+    if cue := pipeline.cue_list.around(position.reference_time)[1]:
+        seconds = max(cue.time - pipeline.publisher.ahead(position), 0) / position.tempo
+        line.append(printable(f"cue {cue.number} in {seconds:.1f} s: {cue.label}"))
+    return line if len(line) > 1 else Text()
 
 
 def _bar(share: float, width: int, style: str) -> Text:

@@ -1,26 +1,23 @@
 """`livealign follow` and `livealign devices`."""
 
-from contextlib import ExitStack
+from collections.abc import Callable
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
-from typer import BadParameter, Exit, Option
+from typer import Argument, BadParameter, Exit, Option
 
-from livealign.audio.devices import DeviceSource, find_device, input_devices
-from livealign.audio.files import AudioFile
-from livealign.audio.sources import FileSource, Source
+from livealign.audio.devices import input_devices
 from livealign.cli.align import report_alignment
-from livealign.cli.arguments import ContentChoice, ReferencePath, load_reference
+from livealign.cli.arguments import ContentChoice
 from livealign.cli.display import describe_pitch, display
+from livealign.cli.keys import Keys
 from livealign.cli.terminal import on_interrupt, progress_bar, say
-from livealign.errors import LivealignError
-from livealign.follow import Follower, State
-from livealign.labels.times import format_time, parse_time
-from livealign.offline.aligner import align
-from livealign.outputs import check_outputs
-from livealign.show.osc import DEFAULT_DESTINATION, Destination, parse_destination
-from livealign.show.pipeline import Pipeline
+from livealign.follow import State
+from livealign.labels.times import format_time
+from livealign.show.cues import Skipped
+from livealign.show.network import DEFAULT_DESTINATION
+from livealign.show.settings import ShowSettings, overridden
+from livealign.show.show import Show
 
 
 def devices() -> None:
@@ -36,7 +33,13 @@ def devices() -> None:
 
 
 def follow(
-    reference: ReferencePath,
+    reference: Annotated[
+        Path | None,
+        Argument(metavar="REFERENCE", help="A recording, a MIDI file or a prepared .npz."),
+    ] = None,
+    show: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="A show file. Flags override it.")
+    ] = None,
     device: Annotated[
         str | None, Option(metavar="NAME", help="The audio input, by name or number.")
     ] = None,
@@ -44,8 +47,11 @@ def follow(
         int | None,
         Option(metavar="N", help="Counted from 1. By default a device's first, or a file's mix."),
     ] = None,
-    input_file: Annotated[
-        Path | None, Option("--input", metavar="FILE", help="Follow a file, played in real time.")
+    input: Annotated[
+        Path | None, Option(metavar="FILE", help="Follow a file in real time; - is standard input.")
+    ] = None,
+    pcm: Annotated[
+        str | None, Option(metavar="FORMAT", help="Of standard input, such as s16le:48000:2.")
     ] = None,
     fast: Annotated[
         bool, Option("--fast", help="Play the file as fast as possible; OSC only with --osc.")
@@ -62,7 +68,7 @@ def follow(
         Path | None, Option(metavar="CSV|JSON", help="Align offline when the input is over.")
     ] = None,
     start: Annotated[
-        str | None, Option(metavar="TIME", help="Where the performance begins: 83.5 or 1:23.5.")
+        str | None, Option(metavar="TIME", help="Where it begins: 83.5, 1:23.5 or a cue's label.")
     ] = None,
     key: Annotated[
         int | None, Option(metavar="SEMITONES", help="Fix the key, relative to the reference.")
@@ -74,84 +80,64 @@ def follow(
         bool, Option("--no-jumps", help="The show has no cuts or repeats: never look for one.")
     ] = False,
     content: ContentChoice = None,
+    cues: Annotated[
+        Path | None, Option(metavar="FILE", help="Markers or subtitles to fire as cues.")
+    ] = None,
+    skipped: Annotated[
+        Skipped | None, Option(help="Which cues fire after a jump over them. [default: none]")
+    ] = None,
+    offset: Annotated[
+        float | None, Option(metavar="SECONDS", help="Send positions and cues this much early.")
+    ] = None,
+    disarmed: Annotated[bool, Option("--disarmed", help="Fire no cue until armed.")] = False,
+    control: Annotated[
+        str | None, Option(metavar="[HOST:]PORT", help="Take remote control over OSC.")
+    ] = None,
+    allow: Annotated[
+        list[str] | None,
+        Option(metavar="IP", help="A sender or range that may control. May be repeated."),
+    ] = None,
+    monitor: Annotated[
+        str | None, Option(metavar="[HOST:]PORT", help="Serve the monitor page.")
+    ] = None,
+    token: Annotated[
+        str | None, Option(metavar="TEXT", help="The monitor's password; needed beyond loopback.")
+    ] = None,
 ) -> None:
     """Follow a performance, and send its position over OSC. Ctrl-C ends it."""
-    if input_file and device:
+    # Each flag has the name of its setting.
+    flags = {name: x for name, x in locals().items() if x is not None and x is not False}
+    flags.pop("show", None)
+    if not reference and not show:
+        raise BadParameter("give a REFERENCE, or a --show that names one.")
+    if input and device:
         raise BadParameter("give --input or --device, not both.")
-    if fast and not input_file:
+    settings = overridden(ShowSettings.load(show) if show else ShowSettings(), flags)
+    if fast and not settings.input:
         raise BadParameter("--fast needs a file to play: add --input FILE.")
-    destinations = [parse_destination(text) for text in osc or ()]
-    if not destinations and not fast:
-        destinations = [DEFAULT_DESTINATION]
-    start_seconds = None if start is None else parse_time(start)
-    check_outputs([log, record, refine], inputs=[reference, input_file])
-    loaded = load_reference(reference, content)
-
-    source: Source
-    if input_file:
-        source = FileSource(AudioFile(input_file), channel=channel, fast=fast)
-    else:
-        source = DeviceSource(find_device(input_devices(), device), channel=channel)
-    follower = Follower(
-        loaded,
-        sample_rate=source.sample_rate,
-        key=key,
-        tuning_cents=tuning,
-        allow_jumps=not no_jumps,
-    )
-    if start_seconds is not None:
-        follower.seek(start_seconds)
-
-    with ExitStack() as stack:
-        if refine and not record:
-            record = Path(stack.enter_context(TemporaryDirectory())) / "input.wav"
-        has_failed = run_show(source, follower, loaded.duration, destinations, log, record)
-        if refine and record:
-            with progress_bar("Refining") as progress:
-                alignment = align(loaded, record, progress=progress)
-            alignment.save(refine)
-            report_alignment(alignment)
-    if has_failed:
+    running = run_show(settings)
+    if settings.refine:
+        with progress_bar("Refining") as progress:
+            alignment = running.refine(progress)
+        report_alignment(alignment)
+    if running.errors:
         raise Exit(1)
 
 
-def run_show(
-    source: Source,
-    follower: Follower,
-    duration: float,
-    destinations: list[Destination],
-    log: Path | None = None,
-    record: Path | None = None,
-) -> bool:
-    """Follow with the display on, until the input ends or Ctrl-C. Say whether a part failed."""
-    failures: list[LivealignError] = []
-
-    def on_error(error: LivealignError) -> None:
-        failures.append(error)
-        say(f"Error: {error}")
-
-    def on_start() -> None:
-        receivers = ", ".join(map(str, destinations))
-        say(f"Listening to {source.name}" + (f"; OSC goes to {receivers}" if receivers else ""))
-
-    with display(duration) as show:
-        pipeline = Pipeline(
-            source,
-            follower,
-            duration=duration,
-            destinations=destinations,
-            on_error=on_error,
-            log=log,
-            record=record,
-            watch=show,
+def run_show(settings: ShowSettings, on_message: Callable[[str], None] = say) -> Show:
+    """Follow with the display and the keys on, until the input ends or Ctrl-C."""
+    with progress_bar("Analysing the reference") as progress:
+        show = Show(settings, progress=progress)
+    keys = Keys(show._pipeline)
+    with on_interrupt(show.stop), keys.listening(), display(show._pipeline, keys.footer) as watch:
+        show.run(
+            on_cue=lambda cue: say(f"Cue {cue.number} at {format_time(cue.time)}: {cue.label}"),
+            on_positions=watch,
+            on_message=on_message,
         )
-        with on_interrupt(pipeline.stop):
-            pipeline.run(on_start)
-    last = follower.position
+    last = show.position
     if last.state is State.WAITING:
-        say(f"Did not hear the piece begin in {format_time(last.live_time)} of input")
+        say(f"Still waiting for the piece after {format_time(last.live_time)} of input")
     else:
         say(f"Stopped at {format_time(last.reference_time)}, {last.state}; {describe_pitch(last)}")
-    if source.dropouts:
-        say(f"Warning: the input lost audio {source.dropouts} times. Close other programs.")
-    return bool(failures)
+    return show

@@ -1,5 +1,6 @@
 """Messages and progress, on stderr. Results go to stdout."""
 
+import re
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -7,12 +8,23 @@ from contextlib import contextmanager, suppress
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        self.quiet = True  # Rich would end the program.
+
+
+console = _Console(stderr=True, markup=False, emoji=False, highlight=False)
+
+
+def printable(text: str) -> str:
+    """Keep a label or a file's name from breaking the line, or from steering the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text)
 
 
 def say(message: str) -> None:
     with suppress(OSError):  # The terminal may be gone; the show is not.
-        console.print(message, soft_wrap=True)
+        console.print(printable(message), soft_wrap=True)
 
 
 @contextmanager
@@ -27,8 +39,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 
 @contextmanager
 def on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
-    """Make Ctrl-C and SIGTERM call `stop`, in place of ending the program wherever it is."""
+    """Make Ctrl-C and SIGTERM call `stop`, and let a closed terminal stop nothing."""
     before = {n: signal.signal(n, lambda *_: stop()) for n in (signal.SIGINT, signal.SIGTERM)}
+    if hasattr(signal, "SIGHUP"):
+        before[signal.SIGHUP] = signal.signal(signal.SIGHUP, signal.SIG_IGN)
     try:
         yield
     finally:

@@ -13,7 +13,7 @@ from livealign.features.resample import Resampler
 
 Content = Literal["music", "speech"]
 
-MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ = 4000, 768000
+MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ = 4000, 384000
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,7 +37,7 @@ class Resampler:
         self._phase = 0
 
     def process(self, block: np.ndarray) -> np.ndarray:
-        """Convert mono float32 samples. NaN and infinity count as silence."""
+        """Convert mono float32 samples."""
         samples = np.concatenate((self._history, block), dtype=np.float32)
         output, self._phase = _filter(samples, self._taps, self._down, self._phase)
         self._history = samples[len(block) :]
@@ -47,9 +47,6 @@ class Resampler:
 @kernel
 def _filter(samples: np.ndarray, taps: np.ndarray, down: int, phase: int) -> tuple[np.ndarray, int]:
     up, width = taps.shape
-    for i in range(len(samples)):
-        if not abs(samples[i]) < 1e12:  # Anything larger would overflow as a power.
-            samples[i] = 0
     end = (len(samples) - width + 1) * up
     output = np.empty(max((end - phase + down - 1) // down, 0), np.float32)
     for n in range(len(output)):

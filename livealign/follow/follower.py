@@ -8,14 +8,13 @@ from numpy.typing import ArrayLike
 from livealign.errors import InputError
 from livealign.features.bands import FRAME_RATE_HZ, SILENCE_DB
 from livealign.features.extractor import RECIPES, Extractor
+from livealign.features.mixing import Mixer
 from livealign.follow.contest import Contest
 from livealign.follow.landmarks import find_landmarks
 from livealign.follow.pitch import PitchLimits
 from livealign.follow.playhead import Playhead
 from livealign.follow.position import Position, State
 from livealign.reference import Reference
-
-_MAX_CHANNELS = 256
 
 
 class Follower:
@@ -60,7 +59,8 @@ class Follower:
         )
         self._playhead = Playhead(find_landmarks(reference.levels_db))
         self._hop = np.zeros(self._sample_rate // FRAME_RATE_HZ + 1, np.float32)
-        self._extractor.process(self._hop)
+        self._mixer = Mixer(self._sample_rate)
+        self._extractor.process(self._mixer.process(self._hop))
         self.reset()
 
     @property
@@ -70,6 +70,7 @@ class Follower:
 
     def reset(self) -> None:
         """Forget everything that was heard: wait at the start again, with `live_time` at zero."""
+        self._mixer.reset()
         self._extractor.reset()
         self._playhead.reset()
         self._contest.reset(self._playhead.place)
@@ -77,13 +78,16 @@ class Follower:
         self._is_held = False
         self._report(SILENCE_DB)
 
+    def rewind(self) -> None:
+        """Jump to the start and wait there, as after `reset`, but let `live_time` run on."""
+        self._playhead.rewind()
+        self._contest.reset(self._playhead.place)
+        self._is_held = False
+        self._report(self._position.level_db)
+
     def seek(self, reference_time: float) -> None:
         """Jump to a time in the reference, in seconds, and expect the performance there."""
-        if not 0 <= reference_time <= self._duration:
-            raise InputError(
-                f"Cannot go to {reference_time:g} s: the reference is {self._duration:.1f} s long. "
-                "Give a time within it."
-            )
+        check_within(reference_time, self._duration)
         self._playhead.seek(reference_time * FRAME_RATE_HZ - 1)
         self._contest.expect(self._playhead.place)
         self._report(self._position.level_db)
@@ -115,7 +119,7 @@ class Follower:
 
     def positions(self, block: ArrayLike) -> list[Position]:
         """Like `process`, but return a position for every 10 ms frame that the block completes."""
-        samples, positions = _to_mono(block), []
+        samples, positions = self._mixer.process(block), []
         while len(samples):
             hop_samples = self._samples_in(self._frames + 1) - self._samples_in(self._frames)
             taken = samples[: hop_samples - self._hop_filled]
@@ -156,17 +160,9 @@ class Follower:
         )
 
 
-def _to_mono(block: ArrayLike) -> np.ndarray:
-    samples = np.asarray(block)
-    is_shaped = samples.ndim == 1 or (samples.ndim == 2 and 0 < samples.shape[1] <= _MAX_CHANNELS)
-    if not is_shaped or samples.dtype.kind not in "fiu":
+def check_within(reference_time: float, duration: float) -> None:
+    if not 0 <= reference_time <= duration:
         raise InputError(
-            f"Cannot use a block of {samples.dtype} in the shape {samples.shape}. "
-            "Pass real numbers as (samples,) or (samples, channels)."
+            f"Cannot go to {reference_time:g} s: the reference is {duration:.1f} s long. "
+            "Give a time within it."
         )
-    if samples.dtype.kind != "f":
-        full_scale = 2.0 ** (8 * samples.dtype.itemsize - 1)
-        samples = samples / full_scale - (samples.dtype.kind == "u")
-    if samples.ndim == 2:
-        samples = sum(samples.T) / samples.shape[1]
-    return samples

@@ -30,6 +30,12 @@ class Playhead:
         self._resting_state, self._resting_place = self.state, self.place
         self._playing_db = -inf
 
+    def rewind(self) -> None:
+        self._jump(self.start)
+        jumps = self.jumps
+        self.reset()
+        self.jumps = jumps
+
     def seek(self, place: float) -> None:
         self._jump(place)
         has_begun = self._resting_state is not State.WAITING

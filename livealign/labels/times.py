@@ -4,16 +4,35 @@ import re
 
 from livealign.errors import InputError
 
+MAX_SECONDS = 1e6  # Eleven days. Anything larger is samples or a date.
+
+_TIME = re.compile(
+    r"\+?(?:[0-9]{1,12}(?::[0-5]?[0-9]){0,2}(?:\.[0-9]*)?|\.[0-9]+|[0-9.]+e[-+]?[0-9]{1,3})", re.I
+)
+
+
+def is_time(text: str) -> bool:
+    text = text.strip().replace(",", ".")
+    return bool(_TIME.fullmatch(text)) and text.count(".") < 2 and not text.lower().startswith(".e")
+
 
 def parse_time(text: str) -> float:
-    """Read seconds, `m:ss.fff` or `h:mm:ss.fff`."""
-    if not re.fullmatch(r"[0-9]+(:[0-5]?[0-9]){0,2}(\.[0-9]*)?|\.[0-9]+", text.strip()):
-        raise InputError(f"Cannot read {text!r} as a time. Write seconds or m:ss, such as 1:23.5.")
-    return sum(60.0**power * float(part) for power, part in enumerate(text.split(":")[::-1]))
+    """Read seconds, `m:ss.fff` or `h:mm:ss.fff`, with a decimal point or comma."""
+    if not is_time(text):
+        is_musical = re.fullmatch(r"\d+\.\d+\.\d+|(\d+:){3}\d+", text.strip())
+        remedy = "Export seconds, not beats or frames" if is_musical else "Write seconds or m:ss"
+        raise InputError(f"Cannot read {text[:40]!r} as a time. {remedy}, such as 1:23.5.")
+    parts = text.replace(",", ".").split(":")
+    seconds = sum(60.0**power * float(part) for power, part in enumerate(parts[::-1]))
+    if seconds > MAX_SECONDS:
+        raise InputError(f"The time {text[:40]} is too large. Export seconds, not samples.")
+    return seconds
 
 
-def format_time(seconds: float) -> str:
-    """Write `m:ss.f`, or `h:mm:ss.f` from an hour on."""
-    minutes, tenths = divmod(round(seconds * 10), 600)
-    hours, minutes = divmod(minutes, 60)
-    return (f"{hours}:{minutes:02}" if hours else f"{minutes}") + f":{tenths / 10:04.1f}"
+def format_time(seconds: float, *, decimals: int = 1, hours: bool = False) -> str:
+    """Write `m:ss.f`, or `h:mm:ss.f` from an hour on. With `hours`, always `hh:mm:ss.f`."""
+    unit = 10**decimals
+    minutes, rest = divmod(round(seconds * unit), 60 * unit)
+    whole_hours, minutes = divmod(minutes, 60)
+    lead = f"{whole_hours:0{1 + hours}}:{minutes:02}" if hours or whole_hours else f"{minutes}"
+    return f"{lead}:{rest / unit:0{3 + decimals}.{decimals}f}"

@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from livealign.audio.files import require_file
 from livealign.errors import InputError
 from livealign.follow.table import HEADER, format_row
+from livealign.inputs import read_start
 from livealign.outputs import replacing
 
 FORMAT_VERSION = 1
@@ -93,7 +93,7 @@ class Alignment:
     def load(cls, path: str | PathLike[str]) -> Self:
         """Open an alignment that was saved as JSON."""
         path = Path(path)
-        require_file(path)
+        read_start(path)
         try:
             saved = json.loads(path.read_bytes())
             if (version := saved["format_version"]) <= FORMAT_VERSION:

@@ -16,6 +16,7 @@ from livealign.dtw.memory import require_memory
 from livealign.dtw.steps import checked_steps
 from livealign.dtw.sweep import Progress
 from livealign.errors import InputError
+from livealign.features.mixing import mixed
 
 Blocks = Iterator[np.ndarray]
 
@@ -165,7 +166,7 @@ def _measure(files: tuple[AudioFile, ...], feature: _Feature, report: Progress) 
 
     def blocks(file: AudioFile) -> Blocks:
         nonlocal seconds
-        for block in file.blocks():
+        for block in mixed(file.blocks(), file.sample_rate):
             seconds += len(block) / file.sample_rate
             report(seconds / max(seconds, total_seconds))
             yield block

@@ -24,7 +24,7 @@ class Background(Generic[T]):
     ) -> None:
         self._write, self._on_error = write, on_error
         self._items: deque[T] = deque()
-        self._closing = Event()
+        self._is_closing, self._wake = False, Event()
         self._thread = Thread(target=self._run)
 
     def __enter__(self) -> Self:
@@ -32,22 +32,30 @@ class Background(Generic[T]):
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._closing.set()
+        self._is_closing = True
+        self._wake.set()
         self._thread.join()
 
     def put(self, item: T) -> None:
-        if not self._closing.is_set():
+        if not self._is_closing:
             self._items.append(item)
+
+    def put_now(self, item: T) -> None:
+        """Like `put`, but do not wait for a batch."""
+        self.put(item)
+        self._wake.set()
 
     def _run(self) -> None:
         try:
-            while not self._closing.wait(_BATCH_SECONDS):
+            while not self._is_closing:
+                self._wake.wait(_BATCH_SECONDS)
+                self._wake.clear()
                 self._flush()
             self._flush()
         except LivealignError as error:
             self._on_error(error)
         finally:
-            self._closing.set()
+            self._is_closing = True
 
     def _flush(self) -> None:
         if self._items:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from livealign.audio.synthesis import PIANO, Note, Timbre, synthesize
+from livealign.labels import Label
 
 SAMPLE_RATE = 44100
 BEAT_SECONDS = 0.5
@@ -18,6 +19,7 @@ _CHORDS = [(48, 4), (45, 3), (41, 4), (43, 4), (52, 3), (45, 4), (50, 3), (47, 4
            (52, 4), (49, 3), (42, 3), (46, 4), (51, 4), (44, 4), (43, 4), (48, 4)]  # fmt: skip
 _RHYTHMS = [(0, 1, 1.5, 2, 3), (0, 0.5, 1, 2, 2.5, 3), (0, 1, 2, 2.5, 3, 3.5), (0, 1.5, 2, 3)]
 SKIPPED_BEATS = (28, 40)
+_SECTIONS = {0: "Intro", 8: "Verse", 20: "Chorus", 32: "Solo", 44: "Bridge", 52: "Finale"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Material:
     # When each note that was played begins, in the one and in the other.
     reference_times: np.ndarray
     live_times: np.ndarray
+    labels: list[Label]  # In the reference.
 
 
 def compose(seed: int, chords: list[tuple[int, int]] = _CHORDS) -> list[Note]:
@@ -66,6 +69,7 @@ def make_material() -> Material:
         live=live + noise * live.std() * np.float32(10 ** (_NOISE_DB / 20)),
         reference_times=np.array([strictly(beat) for beat in beats]),
         live_times=np.array([freely(beat) for beat in beats]),
+        labels=[Label(strictly(beat), strictly(beat), name) for beat, name in _SECTIONS.items()],
     )
 
 

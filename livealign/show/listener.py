@@ -6,7 +6,7 @@ from typing import Self
 
 from pythonosc.osc_message import OscMessage, ParseError
 
-from livealign.show.osc import Destination
+from livealign.show.network import Destination
 
 _POLL_SECONDS = 0.1
 

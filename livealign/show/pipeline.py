@@ -1,94 +1,134 @@
-"""The one loop that serves files and devices."""
+"""The one loop that serves files and devices, and the actions that steer it."""
 
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
-from pathlib import Path
-from typing import TypeVar
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
-from livealign.audio.recorder import Recorder
 from livealign.audio.sources import Source
-from livealign.errors import LivealignError
-from livealign.follow import Follower, Position
-from livealign.show.background import Background
-from livealign.show.log import Log
-from livealign.show.osc import Destination, OscSender
+from livealign.errors import InputError
+from livealign.follow import Follower, Position, State
+from livealign.follow.follower import check_within
+from livealign.show.cues import Cue, CueList
+from livealign.show.health import Health, HealthCheck
 from livealign.show.publisher import Publisher
 
-T = TypeVar("T")
+MAX_OFFSET_SECONDS = 10.0
+
+
+@dataclass
+class Taps:
+    """What the loop hands things to. Each must return at once."""
+
+    block: list[Callable[[np.ndarray], None]] = field(default_factory=list)
+    position: list[Callable[[Position], None]] = field(default_factory=list)
+    cue: list[Callable[[Cue], None]] = field(default_factory=list)
+    health: list[Callable[[Health], None]] = field(default_factory=list)
 
 
 class Pipeline:
-    """Feeds a source to a follower, and hands on what comes of it.
+    """Feeds a source to a follower, and publishes what comes of it.
 
-    Only OSC is sent from the loop itself. The log, the recording and `watch`, which is called
-    with each new batch of positions, run on their own threads. If one of them fails, `on_error`
-    is told and the loop goes on.
+    The actions may be called from any thread. They are checked at once, and take effect between
+    blocks. The attributes may be read from any thread.
     """
 
     def __init__(
         self,
         source: Source,
         follower: Follower,
+        cue_list: CueList,
+        publisher: Publisher,
         *,
         duration: float,
-        destinations: Sequence[Destination],
-        on_error: Callable[[LivealignError], None],
-        log: Path | None = None,
-        record: Path | None = None,
-        watch: Callable[[list[Position]], None] | None = None,
     ) -> None:
-        self._source, self._follower, self._duration = source, follower, duration
-        self._destinations, self._on_error = destinations, on_error
-        self._log, self._record, self._watch = log, record, watch
-        self._is_stopped = False
+        self.source, self.cue_list, self.publisher = source, cue_list, publisher
+        self.position, self.duration, self.is_held = follower.position, duration, False
+        self._follower, self._check = follower, HealthCheck(source.sample_rate)
+        self._actions: deque[Callable[[], None]] = deque()
+        self._taps, self._is_stopped = Taps(), False
+        publisher.start(self.position, 0.0)
+
+    @property
+    def health(self) -> Health:
+        return self._check.health
+
+    def goto(self, target: float | str) -> None:
+        seconds = self.cue_list.time_of(target)
+        check_within(seconds, self.duration)
+        self._actions.append(partial(self._seek, seconds))
+
+    def hold(self) -> None:
+        self.is_held = True
+        self._actions.append(self._follower.hold)
+
+    def resume(self) -> None:
+        self.is_held = False
+        self._actions.append(self._follower.resume)
+
+    def reset(self) -> None:
+        self.is_held = False
+        self._actions.extend((self._follower.rewind, self.cue_list.rewind))
+
+    def arm(self, armed: bool = True) -> None:
+        self.cue_list.is_armed = bool(armed)
+
+    def offset(self, seconds: float) -> None:
+        if not abs(seconds) <= MAX_OFFSET_SECONDS:
+            raise InputError(
+                f"Cannot use an offset of {seconds:g} s. Keep within {MAX_OFFSET_SECONDS:g} s."
+            )
+        self.publisher.offset = float(seconds)
 
     def stop(self) -> None:
-        """Make `run` return. Safe in a signal handler and from any thread."""
+        """Make `run` return. Safe in a signal handler."""
         self._is_stopped = True
 
-    def run(self, on_start: Callable[[], None] = lambda: None) -> None:
-        """Follow until the source ends or `stop` is called. Every file is complete afterwards."""
-        with ExitStack() as stack:
-
-            def in_background(write: Callable[[list[T]], None]) -> Callable[[T], None]:
-                return stack.enter_context(Background(write, self._on_error)).put
-
-            # The source opens first, so that a device that fails leaves no empty files.
-            stack.enter_context(self._source)
-            on_block: list[Callable[[np.ndarray], None]] = []
-            on_position: list[Callable[[Position], None]] = []
-            if self._record:
-                recorder = Recorder(self._record, sample_rate=self._source.sample_rate)
-                on_block.append(in_background(stack.enter_context(closing(recorder)).write))
-            if self._log:
-                log = stack.enter_context(closing(Log(self._log)))
-                on_position.append(in_background(log.write))
-            if self._watch:
-                on_position.append(in_background(self._watch))
-            sender = stack.enter_context(closing(OscSender(self._destinations)))
-            on_start()
-            try:
-                self._loop(sender, on_block, on_position)
-            except LivealignError as error:  # What was heard until now is still worth having.
-                self._on_error(error)
-
-    def _loop(
-        self,
-        sender: OscSender,
-        on_block: list[Callable[[np.ndarray], None]],
-        on_position: list[Callable[[Position], None]],
-    ) -> None:
-        source, follower = self._source, self._follower
-        publisher = Publisher(sender, follower.position, self._duration, now=source.clock())
+    def run(self, taps: Taps) -> None:
+        """Follow a source that is open, until it ends or `stop` is called."""
+        source, publisher = self.source, self.publisher
+        self._act()
+        self._taps = taps
+        publisher.start(self.position, source.clock())
         while not self._is_stopped and (block := source.read(publisher.next_tick)) is not None:
-            arrived = source.clock()
-            for position in follower.positions(block):
-                publisher.update(position, arrived)
-                for put_position in on_position:
-                    put_position(position)
-            for put_block in on_block:
-                put_block(block)
+            self._act()
+            self._hear(block, arrived=source.clock())
             if (now := source.clock()) >= publisher.next_tick:
                 publisher.tick(now)
+
+    def _act(self) -> None:
+        while self._actions:
+            self._actions.popleft()()
+            self._publish(self._follower.position, self.source.clock())
+
+    def _seek(self, seconds: float) -> None:
+        self._follower.seek(seconds)
+        self.cue_list.jump(seconds, self._follower.position)  # Even if it was there already.
+
+    def _hear(self, block: np.ndarray, *, arrived: float) -> None:
+        taps, health = self._taps, self.health
+        for position in self._follower.positions(block):
+            self._publish(position, arrived)
+            for put_position in taps.position:
+                put_position(self.position)
+        for put_block in taps.block if len(block) else ():
+            put_block(block)
+        self._check.update(block, is_down=self.source.is_down)
+        if self.health is not health:
+            self._publish(self._follower.position, arrived)
+            for put_health in taps.health:
+                put_health(self.health)
+
+    def _publish(self, position: Position, now: float) -> None:
+        if self.health is Health.LOST:
+            position = replace(position, state=State.SEARCHING, confidence=0.0)
+        previous, self.position = self.position, position
+        if position.jumps != previous.jumps:
+            self.cue_list.jump(previous.reference_time, position)
+        self.publisher.update(position, self.health, now)
+        for cue in self.cue_list.passed(self.publisher.ahead(position), position.state):
+            self.publisher.fire(cue)
+            for put_cue in self._taps.cue:
+                put_cue(cue)

@@ -1,0 +1,28 @@
+"""A marker, whatever file it came from."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    """Text at a moment or over a stretch of time.
+
+    Attributes
+    ----------
+    start, end : float
+        Seconds. They are equal for a moment.
+    text : str
+        Plain text.
+    markup : str
+        For a subtitle with italics, bold or underlining: its text as WebVTT. Else empty.
+    """
+
+    start: float
+    end: float
+    text: str
+    markup: str = field(default="", compare=False, repr=False)
+
+    @property
+    def line(self) -> str:
+        """The text, for formats that have one line for it."""
+        return " ".join(self.text.replace("\t", " ").split("\n"))

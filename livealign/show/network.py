@@ -1,0 +1,69 @@
+"""Addresses to send to and to listen on."""
+
+import os
+import re
+import socket
+from ipaddress import ip_address
+from typing import NamedTuple
+
+from livealign.errors import InputError
+
+
+class Destination(NamedTuple):
+    ip_address: str
+    port: int
+
+    @property
+    def is_loopback(self) -> bool:
+        return ip_address(self.ip_address).is_loopback
+
+    def __str__(self) -> str:
+        host = f"[{self.ip_address}]" if ":" in self.ip_address else self.ip_address
+        return f"{host}:{self.port}"
+
+
+DEFAULT_DESTINATION = Destination("127.0.0.1", 9000)
+
+
+def parse_destination(text: str) -> Destination:
+    """Read `HOST:PORT`, and look the host up now, so that no send ever waits for a name."""
+    match = re.fullmatch(r"(?:\[([^\s\]]+)\]|([^\s:/]+)):([0-9]{1,5})", text.strip())
+    if not match or not 0 < int(match[3]) < 1 << 16:
+        raise InputError(
+            f"Cannot read {text!r} as an OSC address. "
+            "Write HOST:PORT with a port from 1 to 65535, such as 127.0.0.1:9000."
+        )
+    host = match[1] or match[2]
+    # Most receivers listen on IPv4 alone, while `localhost` often means IPv6 first.
+    family = socket.AF_INET6 if match[1] else socket.AF_INET
+    try:
+        found = socket.getaddrinfo(host, None, family, socket.SOCK_DGRAM)
+    except (OSError, UnicodeError):
+        raise InputError(
+            f"Cannot find the host {host!r}. Check its name, or give its IP address."
+        ) from None
+    return Destination(str(found[0][4][0]), int(match[3]))
+
+
+def parse_listening_address(value: str | int) -> Destination:
+    """Read `PORT`, which means loopback, or `HOST:PORT`. Port 0 stands for any free one."""
+    host, _, port = str(value).rpartition(":")
+    if not re.fullmatch(r"[0-9]{1,5}", port) or int(port) >= 1 << 16:
+        raise InputError(f"Cannot listen on {value!r}. Write PORT or HOST:PORT, up to 65535.")
+    return parse_destination(f"{host or '127.0.0.1'}:1")._replace(port=int(port))
+
+
+def bind(address: Destination, kind: socket.SocketKind) -> socket.socket:
+    bound = socket.socket(socket.AF_INET6 if ":" in address.ip_address else socket.AF_INET, kind)
+    try:
+        if kind == socket.SOCK_STREAM and os.name == "posix":  # So that a restart need not wait.
+            bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        bound.bind(address)
+        if kind == socket.SOCK_STREAM:
+            bound.listen()
+    except OSError as error:
+        bound.close()
+        raise InputError(
+            f"Cannot listen on {address}: {error.strerror}. Choose another port."
+        ) from None
+    return bound
