@@ -6,38 +6,42 @@ search only proposes; what decides is always the same measure, over the same aud
 """
 
 from collections import deque
-from dataclasses import dataclass
 from itertools import islice
-from math import log1p
+from math import inf, log1p
 
 import numpy as np
 
+from livealign.follow.bar import Bar
 from livealign.follow.coarse import COARSE_FRAMES
+from livealign.follow.landmarks import Landmarks
 from livealign.follow.matching import Matcher
 from livealign.follow.pitch import PitchLimits
+from livealign.follow.rival import Heard, Rival
 from livealign.follow.search import Proposal, Search
 from livealign.follow.window import Window
 from livealign.reference import Reference
 
-# Prices, in merit. The right account earns about 20 a second, and a wrong one loses about 5.
+# Prices, in merit. The right account earns about 25 a second, and a wrong one about nothing.
 _GOING_ON_PRICE = 4.0  # To start or resume where the playhead is.
-_JUMP_PRICE = 10.0
+_JUMP_PRICE = 15.0
 _DISTANCE_PRICE = 3.0  # For each e-fold of distance in seconds.
-_RESTART_PRICE = 4.0  # In place of the distance, for going back to the top.
-_BEGUN_PRICE = 6.0
-_KEY_PRICE, _FIRST_KEY_PRICE = 10.0, 3.0
-_RENT = 0.03  # For each frame as a rival, so that an identical passage never wins by chance.
-_IDLE_RENT = 0.1
-_CAUTION_RENT = 0.03
-_SLACK_FRAMES = 300
-_FORM = 0.6
-_GO_RENT = 0.05
-_PROOF_FRAMES = 600
+_RESTART_PRICE = 4.0  # In place of the distance, for going back to the top after a stop.
+_KEY_PRICE, _FIRST_KEY_PRICE = 15.0, 3.0
+# Until the piece has been heard, its opening is cheap in any key, and distance counts for more.
+_OPENING_PRICE, _OPENING_DISTANCE_FACTOR = 6.75, 1.8
+_RETURN_SHARE = 0.5  # Of its price, for a proven leader that comes back.
+_SLACK_FRAMES = 300  # This much may be played before a rival notices.
 
-FULL_TRUST = 12.0  # The most merit that a leader can save up against a bad stretch.
-_FIRST_TRUST = 3.0
-_CAUTION_PER_MISTAKE = 0.25  # Prices rise by this share for each leader that fails early,
-_CAUTION_DECAY = 0.9995  # and come down again over some tens of seconds.
+# Rents, in merit for each frame. They keep chance from adding up to a price.
+_GOING_ON_RENT, _IDLE_RENT = 0.02, 0.05  # With no leader: to go on, and to be anywhere else.
+_RIVAL_RENT = 0.03  # So that an identical passage never wins.
+_FORM_RENT, _FORM_RATE = 0.6, 0.03  # A share of what the leader has just earned, on top of that.
+_TRIAL_RENT = 0.02  # For a leader that is not yet proven.
+_LOWEST_GOING_ON_BAR = -0.12  # However well it went before a pause, talk must not end it.
+# Notes of a solo line match by chance for a while, so a jump takes most of a second to earn.
+_MAX_GAIN = 0.25
+
+_FIRST_TRUST, FULL_TRUST, _MOST_TRUST = 4.0, 18.0, 32.0
 
 _MAX_RIVALS = 3
 _PATIENCE_FRAMES = 50  # How long a rival is kept while it has no lead at all,
@@ -45,21 +49,9 @@ _FORMER_LEADER_PATIENCE_FRAMES = 400  # and how long if it has led before.
 _PROPOSAL_EVERY_FRAMES = 10
 _MAX_REPLAY_FRAMES = 200
 _PROPOSAL_SPREAD_FRAMES, _GOING_ON_SPREAD_FRAMES = 15.0, 10.0
-_NEAR_FRAMES = 300  # How far the search may look if jumps are forbidden.
-
-
-@dataclass(slots=True)
-class _Rival:
-    window: Window
-    patience_frames: int
-    lead: float = 0.0
-    idle_frames: int = 0
-    leading_frames: int = 0
-
-    def step(self, frame: np.ndarray, merit_to_beat: float) -> None:
-        self.lead = max(self.lead + self.window.step(frame) - merit_to_beat, 0.0)
-        self.idle_frames = 0 if self.lead else self.idle_frames + 1
-        self.leading_frames = self.leading_frames + 1 if self.lead else 0
+_SAME_FRAMES, _SAME_SEMITONES = 20, 0.5  # Accounts closer than this are one.
+_OTHER_KEY_SEMITONES = 0.7
+_NEAR_FRAMES = 300  # A shorter move is a correction, not a jump.
 
 
 class Contest:
@@ -69,6 +61,8 @@ class Contest:
     ----------
     leader : Window or None
         None while the piece is not heard.
+    entry : float
+        The place from which the leader's account has been the best.
     trust : float
         The leader's merit in hand. It loses the lead at zero.
     is_proven : bool
@@ -81,26 +75,31 @@ class Contest:
         The pitch of the latest proven leader.
     """
 
-    def __init__(self, reference: Reference, limits: PitchLimits, *, allow_jumps: bool) -> None:
+    def __init__(
+        self, reference: Reference, landmarks: Landmarks, limits: PitchLimits, *, allow_jumps: bool
+    ) -> None:
         self._matcher, self._search = Matcher(reference), Search(reference.frames, limits.keys)
         self.limits, self._allow_jumps = limits, allow_jumps
-        self._whole = range(len(reference.frames))
-        self._history: deque[tuple[np.ndarray, float]] = deque(maxlen=_MAX_REPLAY_FRAMES)
+        # A last chord and its echo fit too much else to be jumped to.
+        self._whole = range(max(landmarks.last_note, 1))
+        self._end = len(reference.frames)
+        self._history: deque[Heard] = deque(maxlen=_MAX_REPLAY_FRAMES)
         self._compile(np.zeros(reference.frames.shape[1], np.float32))
         self.reset(0.0)
 
     def _compile(self, frame: np.ndarray) -> None:
         """Call every kernel once, so that none is compiled in the middle of a show."""
         window = self._open(0.0, 1.0, 0.0)
-        window.step(frame)
+        window.step(frame, 0.0)
         window.lattice.slide(1)
+        window.leading_edge()
         self._matcher.sharpness(frame, 0)
         for _ in range(COARSE_FRAMES):
             self._search.step(frame, place=0.0, semitones=0.0, any_key=True)
 
     def reset(self, home: float) -> None:
         self._search.reset()
-        self._frames, self._start, self._led_frames = 0, home, 0
+        self._frames, self._start = 0, home
         self.semitones = self.limits.first_guess
         self._knows_key = False
         self.expect(home)
@@ -108,21 +107,20 @@ class Contest:
     def expect(self, home: float) -> None:
         """Drop every account, and listen for the performance at this place."""
         self.leader: Window | None = None
-        self.home, self.trust, self.threat, self.is_proven = home, 0.0, 0.0, False
-        self._rivals: list[_Rival] = []
-        self._going_on: _Rival | None = None
-        self._form = 0.0
-        self._caution, self._leaderless_frames = 0.0, 0
+        self.home = self.entry = home
+        self.trust, self.threat, self.is_proven = 0.0, 0.0, False
+        self._rivals: list[Rival] = []
+        self._going_on: Rival | None = None
+        self._form, self._bar, self._leaderless_frames = 0.0, Bar(), 0
         self._history.clear()
         self._search.forget()
 
     def step(self, frame: np.ndarray) -> None:
         self._frames += 1
-        self._caution *= _CAUTION_DECAY
         merit_to_beat = self._step_leader(self.leader, frame) if self.leader else self._wait(frame)
+        self._history.append(heard := Heard(frame, self._bar.height, merit_to_beat))
         for rival in self._rivals:
-            rival.step(frame, merit_to_beat)
-        self._history.append((frame, merit_to_beat))
+            rival.hear(heard)
         place, semitones = self._believed()
         is_sure = self.trust > FULL_TRUST / 2 and self.is_proven
         self._search.step(frame, place=place, semitones=semitones, any_key=not is_sure)
@@ -135,85 +133,100 @@ class Contest:
         return (leader.place, leader.semitones) if leader else (self.home, self.semitones)
 
     def _step_leader(self, leader: Window, frame: np.ndarray) -> float:
-        merit = leader.step(frame)
-        self.trust += merit - _CAUTION_RENT * self._caution
-        self._led_frames += 1
+        merit = leader.step(frame, self._bar.height)
+        self._bar.note_merit(merit, leader.playing)
+        self.trust = min(self.trust + merit - _TRIAL_RENT * (not self.is_proven), _MOST_TRUST)
         if self.trust >= FULL_TRUST:
-            self.trust, self.is_proven = FULL_TRUST, True
-            self._caution *= self._led_frames < _PROOF_FRAMES
-            self.home, self.semitones, self._knows_key = leader.place, leader.semitones, True
-        self._form += 0.03 * (merit - self._form)
-        return merit + _RENT + _FORM * max(self._form, 0.0)
+            self.is_proven = self._knows_key = True
+            self.home, self.semitones = leader.place, leader.semitones
+        self._form += _FORM_RATE * (merit - self._form)
+        return merit + _RIVAL_RENT + _FORM_RENT * max(self._form, 0.0)
 
     def _wait(self, frame: np.ndarray) -> float:
         self._leaderless_frames += 1
+        self._bar.relax(is_quiet=self._matcher.is_quiet(frame))
         # Whenever this account has nothing in its favour it starts afresh, so it cannot wander.
         if not self._going_on or not self._going_on.lead:
-            window = self._open(self.home, _GOING_ON_SPREAD_FRAMES, self.semitones)
-            self._going_on = _Rival(window, 0)
-        self._going_on.step(frame, _GO_RENT)
-        return _IDLE_RENT + _CAUTION_RENT * self._caution
+            self._going_on = Rival(self._open(self.home, _GOING_ON_SPREAD_FRAMES, self.semitones))
+        bar = max(self._bar.height, _LOWEST_GOING_ON_BAR)
+        self._going_on.hear(Heard(frame, bar, _GOING_ON_RENT))
+        return _IDLE_RENT
 
     def _renew_rivals(self, place: float, semitones: float) -> None:
         known, kept = [(place, semitones)] * bool(self.leader), []
         for rival in sorted(self._rivals, key=self._strength, reverse=True):
             at, pitch = rival.window.place, rival.window.semitones
-            is_twin = any(abs(at - a) < 20 and abs(pitch - b) < 0.5 for a, b in known)
-            if not is_twin and rival.idle_frames < rival.patience_frames:
+            is_twin = any(
+                abs(at - a) < _SAME_FRAMES and abs(pitch - b) < _SAME_SEMITONES for a, b in known
+            )
+            patience = _FORMER_LEADER_PATIENCE_FRAMES if rival.has_led else _PATIENCE_FRAMES
+            if not is_twin and rival.idle_frames < patience:
                 known.append((at, pitch))
                 kept.append(rival)
         self._rivals = kept[:_MAX_RIVALS]
         if proposal := self._search.propose(place, semitones, known, self._reach(place)):
             self._rivals.append(self._replay(proposal))
 
-    def _replay(self, proposal: Proposal) -> _Rival:
+    def _replay(self, proposal: Proposal) -> Rival:
         first, last, age_frames, semitones = proposal
         count = min(age_frames, len(self._history))
         place = last - (last - first) * count / age_frames
-        rival = _Rival(self._open(place, _PROPOSAL_SPREAD_FRAMES, semitones), _PATIENCE_FRAMES)
-        for frame, merit_to_beat in islice(self._history, len(self._history) - count, None):
-            rival.step(frame, merit_to_beat)
-        return rival
+        backlog = islice(self._history, len(self._history) - count, None)
+        return Rival(
+            self._open(place, _PROPOSAL_SPREAD_FRAMES, semitones), backlog, max_gain=_MAX_GAIN
+        )
 
     def _decide(self) -> None:
         rivals = [*self._rivals, self._going_on] if self._going_on else self._rivals
-        best = max(rivals, key=self._strength, default=None)
+        best, leader = max(rivals, key=self._strength, default=None), self.leader
         self.threat = self._strength(best) if best else 0.0
         if best and self.threat >= 1:
-            self._dismiss_leader()
-            self._rivals = [rival for rival in self._rivals if rival is not best]
-            for rival in self._rivals:
-                rival.lead = max(rival.lead - best.lead, 0.0)
-            self.leader, self.trust, self.is_proven = best.window, _FIRST_TRUST, False
-            self._going_on, self._leaderless_frames, self.threat = None, 0, 0.0
-            self._history.clear()
-            self._search.forget()
-        elif self.trust <= 0:
-            self._dismiss_leader()
+            if leader:
+                self._dismiss(leader, is_wrong=abs(leader.place - best.window.place) > _NEAR_FRAMES)
+            self._crown(best)
+        elif leader and (self.trust <= 0 or leader.place > self._end):
+            self._dismiss(leader, is_wrong=True)
 
-    def _dismiss_leader(self) -> None:
-        if self.leader:
-            self._rivals.append(_Rival(self.leader, _FORMER_LEADER_PATIENCE_FRAMES))
-            self._caution += self._led_frames < _PROOF_FRAMES
-            self._led_frames = 0
-            self.leader, self.trust = None, 0.0
+    def _dismiss(self, leader: Window, *, is_wrong: bool) -> None:
+        self._rivals.append(Rival(leader, has_led=self.is_proven, max_gain=_MAX_GAIN))
+        if is_wrong and not self.is_proven:
+            self._bar.note_failure()
+        self.leader, self.trust = None, 0.0
 
-    def _strength(self, rival: _Rival) -> float:
+    def _crown(self, best: Rival) -> None:
+        self._rivals = [x for x in self._rivals if x is not best and x.is_up_to_date]
+        for rival in self._rivals:
+            rival.lead = max(rival.lead - best.lead, 0.0)
+        self.leader, self.entry = best.window, best.entry
+        self.trust, self.is_proven = _FIRST_TRUST, False
+        self._going_on, self._leaderless_frames, self.threat = None, 0, 0.0
+        self._history.clear()
+        self._search.forget()
+
+    def _strength(self, rival: Rival) -> float:
         """Return the rival's lead as a share of its price."""
-        place, semitones = self._believed()
+        return rival.lead / self._price(rival) if rival.lead and rival.is_up_to_date else 0.0
+
+    def _price(self, rival: Rival) -> float:
         if rival is self._going_on:
-            return rival.lead / (_GOING_ON_PRICE * (1 + _CAUTION_PER_MISTAKE * self._caution))
+            return _GOING_ON_PRICE
+        place, semitones = self._believed()
         at, played = rival.window.place, 1.5 * rival.leading_frames
-        if not self._allow_jumps and round(at) not in self._reach(place):
-            return 0.0
+        is_other_key = abs(rival.window.semitones - semitones) > _OTHER_KEY_SEMITONES
+        if is_other_key and self.leader and abs(at - place) < 2 * _SAME_FRAMES:
+            return _KEY_PRICE
+        if round(rival.entry) not in self._reach(place) and abs(at - place) > _NEAR_FRAMES:
+            return inf
         unheard = min(self._leaderless_frames, played + _SLACK_FRAMES)
-        price = _distance_price(max(place - at, at - place - unheard))
-        price = min(price, _RESTART_PRICE + _distance_price(at - self._start - played))
-        if not self._knows_key:
-            price += min(price, _BEGUN_PRICE)
-        if abs(rival.window.semitones - semitones) > 0.7:
-            price += _KEY_PRICE if self._knows_key else _FIRST_KEY_PRICE
-        return rival.lead / ((_JUMP_PRICE + price) * (1 + _CAUTION_PER_MISTAKE * self._caution))
+        distance = _distance_price(max(place - at, at - place - unheard))
+        if not self.leader and self._allow_jumps:
+            distance = min(distance, _RESTART_PRICE + _distance_price(at - self._start - played))
+        if self._knows_key:
+            price = _JUMP_PRICE + distance + _KEY_PRICE * is_other_key
+        else:
+            price = _OPENING_PRICE + _OPENING_DISTANCE_FACTOR * distance
+            price += _FIRST_KEY_PRICE * is_other_key
+        return price * (_RETURN_SHARE if rival.has_led else 1)
 
     def _reach(self, place: float) -> range:
         if self._allow_jumps:

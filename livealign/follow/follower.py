@@ -54,10 +54,10 @@ class Follower:
         limits = PitchLimits(key, tuning_cents)
         self._sample_rate, self._duration = int(sample_rate), reference.duration
         self._extractor = Extractor(recipe, sample_rate_hz=self._sample_rate)
-        self._contest = Contest(
-            reference, limits if recipe.is_pitched else PitchLimits(0, 0.0), allow_jumps=allow_jumps
-        )
-        self._playhead = Playhead(find_landmarks(reference.levels_db))
+        limits = limits if recipe.is_pitched else PitchLimits(0, 0.0)
+        landmarks = find_landmarks(reference.levels_db)
+        self._contest = Contest(reference, landmarks, limits, allow_jumps=allow_jumps)
+        self._playhead = Playhead(landmarks)
         self._hop = np.zeros(self._sample_rate // FRAME_RATE_HZ + 1, np.float32)
         self._mixer = Mixer(self._sample_rate)
         self._extractor.process(self._mixer.process(self._hop))

@@ -38,14 +38,14 @@ class Lattice:
         The expected tempo, if the piece is being played.
     held : float
         The chance that it is not.
+    wavering : float
+        How far the tempo is from that of the last seconds, as a log ratio.
     """
 
     def __init__(self, prior: np.ndarray, *, held: float) -> None:
         self.mass = (prior / prior.sum()).astype(np.float32)
-        self.belief = np.empty((len(TEMPI) + 1, len(prior)), np.float32)
-        self.belief[:HELD] = _lurch_targets(0.0)[:, None] * self.mass * (1 - held)
-        self.belief[HELD] = self.mass * held
-        self.tempo, self.held = 1.0, held
+        self.belief = _first_belief(self.mass, held)
+        self.tempo, self.held, self.wavering = 1.0, held, 0.0
         self._usual_log_tempo = 0.0
         self._frames_played = 25.0  # As if a little had been played at the reference's tempo.
         self._spare = np.empty_like(self.belief)
@@ -62,7 +62,9 @@ class Lattice:
         )
         self._frames_played = min(self._frames_played + 1 - self.held, _USUAL_TEMPO_FRAMES)
         rate = (1 - self.held) / self._frames_played
-        self._usual_log_tempo += rate * (log(self.tempo) - self._usual_log_tempo)
+        departure = log(self.tempo) - self._usual_log_tempo
+        self._usual_log_tempo += rate * departure
+        self.wavering = abs(departure)
         return evidence
 
     def slide(self, places: int) -> None:
@@ -82,6 +84,11 @@ def quantile(mass: np.ndarray, share: float) -> float:
 
 
 @kernel
+def mass_near(mass: np.ndarray, place: int, reach: int) -> float:
+    return float(_total(mass[max(place - reach, 0) : max(place + reach, 0)]))
+
+
+@kernel
 def _total(values: np.ndarray) -> np.float32:
     total = np.float32(0)
     for i in range(len(values)):
@@ -93,6 +100,16 @@ def _total(values: np.ndarray) -> np.float32:
 def _lurch_targets(usual_log_tempo: float) -> np.ndarray:
     chances = np.exp(-np.abs(_LOG_TEMPI - usual_log_tempo) / _LURCH_SPREAD)
     return np.asarray(chances / _total(chances), np.float32)
+
+
+@kernel
+def _first_belief(mass: np.ndarray, held: float) -> np.ndarray:
+    shares = np.append(_lurch_targets(0.0) * np.float32(1 - held), np.float32(held))
+    belief = np.empty((len(shares), len(mass)), np.float32)
+    for k in range(len(shares)):
+        for j in range(len(mass)):
+            belief[k, j] = shares[k] * mass[j]
+    return belief
 
 
 @kernel

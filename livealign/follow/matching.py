@@ -13,7 +13,8 @@ _RESEMBLANCE = 0.85
 _IDLE_SHARE = 0.45
 # and it explains silence almost as well as a rest does. Both are shares of a loud frame's energy.
 _REST_SCORE, _IDLE_SILENCE_SCORE = 0.33, 0.3
-_AUDIBLE_SHARE = 0.6
+_QUIET_SHARE, _AUDIBLE_SHARE = 0.25, 0.6
+_STEPS = 4096  # In a unit of a live frame. Its products with packed frames then fit 32 bits.
 _FIRST_BAND = SPECTRUM.start
 
 
@@ -24,6 +25,7 @@ class Matcher:
         self._frames = reference.frames
         weights = RECIPES[reference.content].weights
         self.loud_energy = sum(weights) - weights.onset
+        self.ease = RECIPES[reference.content].ease
         self._energies = _energies(reference.frames)
 
     def likelihoods(self, frame: np.ndarray, first: int, count: int) -> np.ndarray:
@@ -35,6 +37,9 @@ class Matcher:
         if not 0 <= place < len(self._energies):
             return 0.0
         return min(self._energies.item(place) / (_AUDIBLE_SHARE * self.loud_energy), 1.0)
+
+    def is_quiet(self, frame: np.ndarray) -> bool:
+        return bool(frame @ frame < _QUIET_SHARE * self.loud_energy)
 
     def sharpness(self, frame: np.ndarray, place: int) -> float:
         """Positive if the frame would fit the place better when lowered; negative, when raised."""
@@ -70,11 +75,12 @@ def _likelihoods(
     low = max(first, 0)
     high = max(min(first + count, len(frames)), low)
     rows, row_energies, inside = frames[low:high], energies[low:high], scores[low - first :]
+    whole = np.rint(frame * f32(_STEPS)).astype(np.int16)  # Integers multiply twice as fast.
     for j in range(len(rows)):
-        product = f32(0)
-        for i in range(len(frame)):
-            product += frame[i] * f32(rows[j, i])
-        inside[j] += f32(PACKED_UNIT) * product - f32(_RESEMBLANCE / 2) * row_energies[j]
+        product = np.int32(0)
+        for i in range(len(whole)):
+            product = np.int32(product + np.int32(whole[i]) * np.int32(rows[j, i]))
+        inside[j] += f32(PACKED_UNIT / _STEPS) * product - f32(_RESEMBLANCE / 2) * row_energies[j]
     for j in range(count):
         # exp(x) as (1 + x / 64) ** 64: close enough for scores this small, and it vectorises.
         value = f32(1) + scores[j] * f32(1 / 64)

@@ -9,6 +9,8 @@ from livealign.follow.window import Window
 
 _LEAD_IN_FRAMES = 6  # The playhead waits this far before a sound, so that a cue on it is to come.
 _JUMP_AHEAD_FRAMES = 250  # A smaller gap is closed by running, so that no cue is skipped.
+_MAX_MISSED_FRAMES = 800  # So is what was played while lost, but cues older than this are stale.
+_ENTRY_MARGIN_FRAMES, _MAX_RUN_UP_FRAMES = 40, 280
 _JUMP_BACK_FRAMES = 120  # A smaller one is closed by standing still.
 _CATCH_UP_FRAMES, _CATCH_UP_SHARE = 4.0, 0.25  # The longest step: this much, or this of the gap.
 _PAUSE_DROP_DB = 12.0  # A fall in level that tells a pause from being lost.
@@ -28,7 +30,8 @@ class Playhead:
         self.place, self.state = self.start, State.WAITING
         self.tempo, self.confidence, self.jumps = 1.0, 0.0, 0
         self._resting_state, self._resting_place = self.state, self.place
-        self._playing_db = -inf
+        self._playing_db, self._unsure_frames = -inf, 0
+        self._leader: Window | None = None
 
     def rewind(self) -> None:
         self._jump(self.start)
@@ -40,9 +43,10 @@ class Playhead:
         self._jump(place)
         has_begun = self._resting_state is not State.WAITING
         self.state = self._resting_state = State.HOLDING if has_begun else State.WAITING
-        self._resting_place, self.confidence = place, 0.0
+        self._resting_place, self.confidence, self._leader = place, 0.0, None
 
     def step(self, contest: Contest, level_db: float) -> None:
+        self._unsure_frames += 1
         if contest.leader:
             self._follow(contest.leader, contest, level_db)
         else:
@@ -51,23 +55,38 @@ class Playhead:
     def _follow(self, leader: Window, contest: Contest, level_db: float) -> None:
         target = leader.leading_edge()
         gap = target - self.place
-        if not -_JUMP_BACK_FRAMES < gap < _JUMP_AHEAD_FRAMES:
+        if leader is not self._leader:
+            self._leader = leader
+            self._meet(target, contest.entry)
+        elif gap < -_JUMP_BACK_FRAMES:
             self._jump(target)
         elif gap > 0:
             self.place += min(gap, max(_CATCH_UP_FRAMES, _CATCH_UP_SHARE * gap))
         self.state = State.ENDED if self.place >= self._landmarks.last_sound else State.FOLLOWING
         self.tempo += _TEMPO_RATE * (leader.lattice.tempo - self.tempo)
         confidence = leader.chance_near(self.place, _CONFIDENCE_FRAMES)
-        confidence *= contest.trust / FULL_TRUST * (1 - contest.threat)
+        confidence *= min(contest.trust / FULL_TRUST, 1) * (1 - contest.threat)
         self.confidence += _CONFIDENCE_RATE * (confidence - self.confidence)
-        if contest.trust == FULL_TRUST:
-            self._resting_state = State.SEARCHING
+        if contest.trust >= FULL_TRUST:
+            self._resting_state, self._resting_place = State.SEARCHING, self.place
+            self._unsure_frames = 0
             rate = _LEVEL_RATE if self._playing_db > -inf else 1.0
             self._playing_db = max(self._playing_db, -200) * (1 - rate) + rate * level_db
 
+    def _meet(self, target: float, entry: float) -> None:
+        """Jump to a new leader, unless the music between may have been played unnoticed."""
+        # Where the new passage began, so that a cue on its first note is still to come.
+        landing = min(max(entry - _ENTRY_MARGIN_FRAMES, target - _MAX_RUN_UP_FRAMES), target)
+        was_lost = self._resting_state is State.SEARCHING and self.state is State.SEARCHING
+        missed = min(self._unsure_frames * self.tempo, _MAX_MISSED_FRAMES) * was_lost
+        is_far_ahead = landing - self.place > _JUMP_AHEAD_FRAMES + missed
+        if is_far_ahead or target - self.place < -_JUMP_BACK_FRAMES:
+            self._jump(max(landing, min(self.start, target)))
+
     def _rest(self, contest: Contest, level_db: float) -> None:
-        if self.state is State.FOLLOWING and not contest.is_proven:
+        if self._leader and not contest.is_proven:
             self._jump(self._resting_place)  # A false start.
+        self._leader = None
         self._resting_place = self.place
         if self._resting_state is not State.WAITING and self.place >= self._landmarks.last_note:
             self._resting_state = State.ENDED

@@ -13,9 +13,9 @@ from livealign.jit import kernel
 _LEAST_BASELINE = 0.35  # What a place must beat even if the current one explains nothing.
 _MARGIN = 0.03  # A passage that comes twice must not gain on itself by chance.
 _BEND_COST = 0.05  # For a step at no speed or at double speed.
-_DISTANCE_COST = 0.2  # For each e-fold of distance: of equal places, the nearest comes first.
-_KEY_COST = 0.3
-_MIN_LEAD = 0.5
+_DISTANCE_COST = 0.4  # For each e-fold of distance: of equal places, the nearest comes first.
+_KEY_COST = 0.1
+_MIN_LEAD = 0.4
 
 _SAME_PLACE = 5  # Coarse frames.
 _SCALE = 127

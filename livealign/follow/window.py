@@ -1,16 +1,22 @@
 """One account of the performance: a lattice that slides along the reference, in one key."""
 
+from functools import cache
+
 import numpy as np
 
 from livealign.features.frames import transpose
-from livealign.follow.lattice import Lattice, quantile
+from livealign.follow.lattice import Lattice, mass_near, quantile
 from livealign.follow.matching import Matcher
 
 _WIDTH, _BEHIND = 512, 192  # Frames in all, and behind the place. Rests are often cut short.
 _SLIDE_FRAMES = 16
 
-# The right place earns 0.15 to 0.4 of a loud frame's energy as evidence, and a wrong one under 0.1.
-_BREAK_EVEN = 0.06
+# A wrong place can earn fair evidence, by bending time to suit each note. But its belief is then
+# spread out, and its tempo wavers. Weighing those in halves the mistakes. The weights come from a
+# logistic regression of right windows against wrong ones, and have wide optima.
+_FOCUS_WEIGHT, _FOCUS_FRAMES, _WAVERING_WEIGHT, _BREAK_EVEN = 0.25, 8, 0.3, 0.33
+_HELD_COST = 0.15  # A pause uses up a leader's trust in under two seconds.
+_MIN_TUNING_EVIDENCE = 0.06
 
 # A frame shows an attack some 20 ms late, so the belief piles up just past an attack that is
 # still to come. Stepping back from an upper quantile waits for it, yet follows at once.
@@ -31,6 +37,8 @@ class Window:
     semitones : float
         How far the performance is above the reference. It drifts as the performers do, within
         `semitone_range`.
+    playing : float
+        From 0 to 1: how far the latest frame was expected to hold sound.
     """
 
     def __init__(
@@ -43,26 +51,31 @@ class Window:
         semitone_range: tuple[float, float],
     ) -> None:
         self.place, self.semitones = place, semitones
+        self.playing = 0.0
         self._matcher, self._semitone_range = matcher, semitone_range
         self._first = round(place) - _BEHIND
-        distances = np.abs(np.arange(-_BEHIND, _WIDTH - _BEHIND))
-        self.lattice = Lattice(np.exp(-np.minimum(distances / spread_frames, 30)), held=0.5)
+        self.lattice = Lattice(_prior(spread_frames), held=0.5)
         self._frames, self._tuning_gain = 0, _FIRST_TUNING_GAIN
 
-    def step(self, frame: np.ndarray) -> float:
-        """Take a live frame. Return its merit: positive if it speaks for this account."""
+    def step(self, frame: np.ndarray, bar: float) -> float:
+        """Take a live frame. Return its merit above `bar`: positive if it speaks for us."""
         frame, matcher, lattice = transpose(frame, self.semitones), self._matcher, self.lattice
         evidence = lattice.step(matcher.likelihoods(frame, self._first, _WIDTH))
+        evidence /= matcher.loud_energy
         self.place = self._first + quantile(lattice.mass, 0.5)
         place = round(self.place)
         if abs(drift := place - _BEHIND - self._first) >= _SLIDE_FRAMES:
             lattice.slide(drift)
             self._first += drift
-        # A rest in the reference can earn nothing, so nothing is asked of it.
-        asked = _BREAK_EVEN * max(matcher.presence(place), lattice.held)
-        merit = evidence / matcher.loud_energy - asked
+        # A rest in the reference says nothing for the account, so nothing is asked of it.
+        presence = matcher.presence(place)
+        self.playing = presence * (1 - lattice.held)
+        poise = _FOCUS_WEIGHT * self.chance_near(place, _FOCUS_FRAMES)
+        poise -= _WAVERING_WEIGHT * lattice.wavering
+        merit = min(evidence, presence * evidence) - _HELD_COST * lattice.held
+        merit += self.playing * (poise - _BREAK_EVEN - matcher.ease - bar)
         self._frames += 1
-        if merit > 0 and self._frames % _TUNING_EVERY_FRAMES == 0:
+        if evidence > _MIN_TUNING_EVIDENCE and self._frames % _TUNING_EVERY_FRAMES == 0:
             self._retune(matcher.sharpness(frame, place))
         return merit
 
@@ -73,10 +86,15 @@ class Window:
 
     def chance_near(self, place: float, frames: int) -> float:
         """Return the share of the belief within `frames` of a place."""
-        middle = round(place) - self._first
-        return float(self.lattice.mass[max(middle - frames, 0) : max(middle + frames, 0)].sum())
+        return mass_near(self.lattice.mass, round(place) - self._first, frames)
 
     def _retune(self, sharpness: float) -> None:
         lowest, highest = self._semitone_range
         self.semitones = min(max(self.semitones + self._tuning_gain * sharpness, lowest), highest)
         self._tuning_gain = max(self._tuning_gain * _TUNING_SETTLING, _TUNING_GAIN)
+
+
+@cache
+def _prior(spread_frames: float) -> np.ndarray:
+    distances = np.abs(np.arange(-_BEHIND, _WIDTH - _BEHIND))
+    return np.asarray(np.exp(-np.minimum(distances / spread_frames, 30)))

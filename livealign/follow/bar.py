@@ -1,0 +1,35 @@
+"""How good a match must be to count as the piece."""
+
+# In merit for each frame. At zero, a wrong place and the right one are equally often mistaken.
+_FIRST, _LOWEST, _HIGHEST = -0.14, -0.24, 0.2
+_RESERVE = 0.1  # Saved up below the lowest, against a long bad stretch.
+_PAR = -0.03  # A leader that earns more lowers the bar, and one that earns less raises it,
+_RATE = 0.001  # over some ten seconds.
+_FAILURE_STEP = 0.08
+# Silence restores the first height within seconds. Other music does so within minutes.
+_QUIET_RELAXING, _LOUD_RELAXING = 0.003, 0.00006
+
+
+class Bar:
+    """Falls while the piece is heard well, and rises with each account that comes to nothing.
+
+    So a performance that has proved itself is followed through its worst bars, while talk or
+    another piece gets a few seconds' benefit of the doubt, and then none.
+    """
+
+    def __init__(self) -> None:
+        self.height = self._unclipped = _FIRST
+
+    def note_merit(self, merit: float, playing: float) -> None:
+        """Take the leader's merit above the bar, and how far that frame was a test of it."""
+        self._move(_RATE * playing * (_PAR - merit - self.height))
+
+    def note_failure(self) -> None:
+        self._move(_FAILURE_STEP)
+
+    def relax(self, *, is_quiet: bool) -> None:
+        self._move((_QUIET_RELAXING if is_quiet else _LOUD_RELAXING) * (_FIRST - self._unclipped))
+
+    def _move(self, change: float) -> None:
+        self._unclipped = min(max(self._unclipped + change, _LOWEST - _RESERVE), _HIGHEST)
+        self.height = max(self._unclipped, _LOWEST)
