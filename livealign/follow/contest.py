@@ -33,7 +33,7 @@ _RETURN_SHARE = 0.5  # Of its price, for a proven leader that comes back.
 _SLACK_FRAMES = 300  # This much may be played before a rival notices.
 
 # Rents, in merit for each frame. They keep chance from adding up to a price.
-_GOING_ON_RENT, _IDLE_RENT = 0.02, 0.05  # With no leader: to go on, and to be anywhere else.
+_IDLE_RENT = 0.05  # With no leader, to be anywhere but at home.
 _RIVAL_RENT = 0.03  # So that an identical passage never wins.
 _FORM_RENT, _FORM_RATE = 0.6, 0.03  # A share of what the leader has just earned, on top of that.
 _TRIAL_RENT = 0.02  # For a leader that is not yet proven.
@@ -41,7 +41,7 @@ _LOWEST_GOING_ON_BAR = -0.12  # However well it went before a pause, talk must n
 # Notes of a solo line match by chance for a while, so a jump takes most of a second to earn.
 _MAX_GAIN = 0.25
 
-_FIRST_TRUST, FULL_TRUST, _MOST_TRUST = 4.0, 18.0, 32.0
+_FIRST_TRUST, FULL_TRUST, _MOST_TRUST = 4.0, 18.0, 29.0
 
 _MAX_RIVALS = 3
 _PATIENCE_FRAMES = 50  # How long a rival is kept while it has no lead at all,
@@ -96,6 +96,7 @@ class Contest:
         self._matcher.sharpness(frame, 0)
         for _ in range(COARSE_FRAMES):
             self._search.step(frame, place=0.0, semitones=0.0, any_key=True)
+        self._search.propose(0.0, 0.0, [], self._whole)
 
     def reset(self, home: float) -> None:
         self._search.reset()
@@ -149,7 +150,7 @@ class Contest:
         if not self._going_on or not self._going_on.lead:
             self._going_on = Rival(self._open(self.home, _GOING_ON_SPREAD_FRAMES, self.semitones))
         bar = max(self._bar.height, _LOWEST_GOING_ON_BAR)
-        self._going_on.hear(Heard(frame, bar, _GOING_ON_RENT))
+        self._going_on.hear(Heard(frame, bar, 0.0))
         return _IDLE_RENT
 
     def _renew_rivals(self, place: float, semitones: float) -> None:
@@ -208,10 +209,10 @@ class Contest:
         return rival.lead / self._price(rival) if rival.lead and rival.is_up_to_date else 0.0
 
     def _price(self, rival: Rival) -> float:
-        if rival is self._going_on:
-            return _GOING_ON_PRICE
         place, semitones = self._believed()
         at, played = rival.window.place, 1.5 * rival.leading_frames
+        if rival is self._going_on:
+            return _GOING_ON_PRICE + 2 * _distance_price(at - place - played)
         is_other_key = abs(rival.window.semitones - semitones) > _OTHER_KEY_SEMITONES
         if is_other_key and self.leader and abs(at - place) < 2 * _SAME_FRAMES:
             return _KEY_PRICE

@@ -1,6 +1,7 @@
 """The search of the whole reference, in every key, for a better place than the current one."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ _MARGIN = 0.03  # A passage that comes twice must not gain on itself by chance.
 _BEND_COST = 0.05  # For a step at no speed or at double speed.
 _DISTANCE_COST = 0.4  # For each e-fold of distance: of equal places, the nearest comes first.
 _KEY_COST = 0.1
-_MIN_LEAD = 0.4
+_MIN_LEAD = 0.5
 
 _SAME_PLACE = 5  # Coarse frames.
 _SCALE = 127
@@ -76,7 +77,7 @@ class Search:
         self, place: float, semitones: float, known: Sequence[tuple[float, float]], reach: range
     ) -> Proposal | None:
         """Return the best lead within `reach`, away from the `known` pairs of place and pitch."""
-        best_lead, best = _MIN_LEAD, None
+        best_lead, best = -inf, None
         low, high = self._coarse(reach.start), self._coarse(reach.stop) + 1
         costs = self._distance_costs[self._places.shape[1] - self._coarse(place) :][low:high]
         for lane, pitch in enumerate(self._semitones):
@@ -87,9 +88,8 @@ class Search:
                 if abs(known_pitch - pitch) < 0.5:
                     middle = self._coarse(known_place)
                     leads[max(middle - _SAME_PLACE, 0) : middle + _SAME_PLACE + 1] = 0
-            ranked = leads[low:high] - costs
-            top = int(ranked.argmax())
-            lead = ranked.item(top) - _KEY_COST * (abs(pitch - semitones) > 0.5)
+            top, lead = _best(leads[low:high], costs, _MIN_LEAD)
+            lead -= _KEY_COST * (abs(pitch - semitones) > 0.5)
             if lead > best_lead:
                 origin, age = self._origins[lane, :, 2 + low + top].tolist()
                 since_turn = (self._frames - lane) % COARSE_FRAMES
@@ -113,6 +113,16 @@ class Search:
         )
         _challenge(self._leads[lane], self._origins[lane], self._places, moved, own, here)
         self._is_live[lane], self._semitones[lane] = True, pitch
+
+
+@kernel
+def _best(leads: np.ndarray, costs: np.ndarray, min_lead: float) -> tuple[int, float]:
+    """Of the places with enough lead, return the best after its cost, and what that leaves."""
+    best, best_lead = 0, -inf
+    for j in range(len(leads)):
+        if leads[j] > min_lead and leads[j] - costs[j] > best_lead:
+            best, best_lead = j, leads[j] - costs[j]
+    return best, best_lead
 
 
 @kernel
