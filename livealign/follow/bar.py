@@ -3,9 +3,9 @@
 # In merit for each frame. At zero, a wrong place and the right one are equally often mistaken.
 _FIRST, _LOWEST, _HIGHEST = -0.14, -0.24, 0.2
 _RESERVE = 0.1  # Saved up below the lowest, against a long bad stretch.
-_PAR = -0.03  # A leader that earns more lowers the bar, and one that earns less raises it,
+_PAR = -0.05  # A leader that earns more lowers the bar, and one that earns less raises it,
 _RATE = 0.001  # over some ten seconds.
-_FAILURE_STEP = 0.08
+_FAILURE_STEP = 0.06
 # Silence restores the first height within seconds. Other music does so within minutes.
 _QUIET_RELAXING, _LOUD_RELAXING = 0.003, 0.00006
 

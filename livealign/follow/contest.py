@@ -183,13 +183,13 @@ class Contest:
         self.threat = self._strength(best) if best else 0.0
         if best and self.threat >= 1:
             if leader:
-                self._dismiss(leader, is_wrong=abs(leader.place - best.window.place) > _NEAR_FRAMES)
+                self._rivals.append(Rival(leader, has_led=self.is_proven, max_gain=_MAX_GAIN))
+                self._dismiss(is_wrong=abs(leader.place - best.window.place) > _NEAR_FRAMES)
             self._crown(best)
         elif leader and (self.trust <= 0 or leader.place > self._end):
-            self._dismiss(leader, is_wrong=True)
+            self._dismiss(is_wrong=True)
 
-    def _dismiss(self, leader: Window, *, is_wrong: bool) -> None:
-        self._rivals.append(Rival(leader, has_led=self.is_proven, max_gain=_MAX_GAIN))
+    def _dismiss(self, *, is_wrong: bool) -> None:
         if is_wrong and not self.is_proven:
             self._bar.note_failure()
         self.leader, self.trust = None, 0.0
@@ -199,7 +199,7 @@ class Contest:
         for rival in self._rivals:
             rival.lead = max(rival.lead - best.lead, 0.0)
         self.leader, self.entry = best.window, best.entry
-        self.trust, self.is_proven = _FIRST_TRUST, False
+        self.trust, self.is_proven = _FIRST_TRUST, best.has_led
         self._going_on, self._leaderless_frames, self.threat = None, 0, 0.0
         self._history.clear()
         self._search.forget()

@@ -33,7 +33,7 @@ class Rival:
     entry : float
         The place at which that lead began.
     has_led : bool
-        Whether it is a proven leader that was dismissed.
+        Whether it is a proven leader that was displaced.
     """
 
     def __init__(
