@@ -13,3 +13,9 @@ class InputError(LivealignError, ValueError):
 
 class DeviceError(LivealignError):
     """An audio device cannot be found, opened or read."""
+
+
+class MismatchError(LivealignError):
+    """Two recordings are not of the same piece."""
+
+    exit_code = 3

@@ -11,17 +11,27 @@ from livealign.errors import InputError
 
 def check_outputs(outputs: Iterable[Path | None], *, inputs: Iterable[Path | None]) -> None:
     """Refuse now what would fail after the show, or would destroy another file of the same job."""
-    taken = [path for path in inputs if path]
+    taken = {_identity(path) for path in inputs if path}
     for path in filter(None, outputs):
-        if any(_is_same_file(path, other) for other in taken):
+        if (identity := _identity(path)) in taken:
             raise InputError(f"{path}: this command already uses that file. Choose another name.")
-        if path.is_dir():
-            raise InputError(f"{path}: is a folder. Give the name of a file.")
-        if not path.parent.is_dir():
-            raise InputError(f"{path}: there is no folder {path.parent}. Create it first.")
-        if not os.access(path if path.exists() else path.parent, os.W_OK):
-            raise InputError(f"{path}: may not be written. Choose another name or folder.")
-        taken.append(path)
+        try:
+            if path.is_dir():
+                raise InputError(f"{path}: is a folder. Give the name of a file.")
+            if not path.parent.is_dir():
+                raise InputError(f"{path}: there is no folder {path.parent}. Create it first.")
+            if not os.access(path if path.exists() else path.parent, os.W_OK):
+                raise InputError(f"{path}: may not be written. Choose another name or folder.")
+        except OSError as error:
+            raise unwritable(path, error) from None
+        taken.add(identity)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise unwritable(path, error) from None
 
 
 @contextmanager
@@ -46,7 +56,12 @@ def unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be written ({error.strerror}). Check the folder and disk.")
 
 
-def _is_same_file(one: Path, other: Path) -> bool:
-    if one.exists() and other.exists():
-        return one.samefile(other)
-    return one.resolve() == other.resolve()
+def _identity(path: Path) -> object:
+    """Return what is the same for every name and link of one file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    except ValueError:  # No file can have such a name.
+        return path
+    return status.st_dev, status.st_ino

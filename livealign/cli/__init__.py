@@ -5,7 +5,18 @@ import warnings
 
 import typer
 
-from livealign.cli import align, demo, follow, prepare
+from livealign.cli import (
+    align,
+    batch,
+    demo,
+    envelope,
+    evaluate,
+    follow,
+    prepare,
+    report,
+    stretch,
+    transfer,
+)
 from livealign.cli.terminal import say
 from livealign.errors import LivealignError
 
@@ -17,7 +28,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo.demo, follow.devices, prepare.prepare, follow.follow, align.align):
+for command in (
+    demo.demo,
+    follow.devices,
+    prepare.prepare,
+    follow.follow,
+    align.align,
+    transfer.transfer,
+    stretch.stretch,
+    report.report,
+    evaluate.evaluate,
+    batch.batch,
+    envelope.envelope,
+):
     app.command()(command)
 
 

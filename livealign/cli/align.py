@@ -4,16 +4,17 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from livealign import dtw
-from livealign.cli.arguments import ContentChoice, ReferencePath, load_reference
+from livealign.cli.arguments import ContentChoice, LivePath, ReferencePath, load_reference
 from livealign.cli.terminal import progress_bar, say
+from livealign.figures import check_plot
 from livealign.labels.times import format_time
 from livealign.offline import aligner
-from livealign.offline.alignment import Alignment
+from livealign.offline.alignment import Alignment, mean_confidence, read_anchors
 from livealign.offline.classic import FEATURES
-from livealign.offline.plot import check_plot, plot_alignment
+from livealign.offline.plot import plot_alignment
 from livealign.outputs import check_outputs
 
 _TEXTBOOK = "With --method multiscale or full:"
@@ -21,12 +22,16 @@ _TEXTBOOK = "With --method multiscale or full:"
 
 def align(
     reference: ReferencePath,
-    live: Annotated[Path, Argument(metavar="LIVE", help="The recording of the performance.")],
+    live: LivePath,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="CSV|JSON", help="By default, CSV goes to stdout."),
     ] = None,
     plot: Annotated[Path | None, Option(metavar="PNG", help="Draw the alignment.")] = None,
+    anchors: Annotated[
+        Path | None,
+        Option(metavar="CSV", help="Rows of live_time,reference_time to pass through."),
+    ] = None,
     content: ContentChoice = None,
     method: Annotated[
         aligner.Method, Option(help="auto is the most exact; the others are textbook DTW.")
@@ -49,7 +54,7 @@ def align(
     ] = None,
 ) -> None:
     """Map a recorded performance onto its reference, exactly."""
-    check_outputs([output, plot], inputs=[reference, live])
+    check_outputs([output, plot], inputs=[reference, live, anchors])
     if plot:
         check_plot(plot)
     source = load_reference(reference, content) if content else reference
@@ -57,6 +62,7 @@ def align(
         alignment = aligner.align(
             source,
             live,
+            anchors=read_anchors(anchors) if anchors else (),
             method=method,
             feature=feature,
             metric=metric,
@@ -71,12 +77,15 @@ def align(
         sys.stdout.write(alignment.to_csv())
     if plot:
         plot_alignment(alignment, plot, title=f"{live.name} against {reference.name}")
-    report_alignment(alignment)
+    report_alignment(alignment, every_part=True)
 
 
-def report_alignment(alignment: Alignment) -> None:
-    live, reference = alignment.live_time, alignment.reference_time
-    say(f"Aligned {format_time(live[-1])}, mean confidence {alignment.confidence.mean():.2f}")
-    for row in alignment.jump_rows:
-        before, after = format_time(reference[row - 1]), format_time(reference[row])
-        say(f"  At {format_time(live[row])} the performance jumps from {before} to {after}")
+def report_alignment(alignment: Alignment, *, every_part: bool = False) -> None:
+    pitch = f"key {alignment.key:+d}, {round(alignment.tuning_cents):+d} cents"
+    length, confidence = format_time(alignment.live_time[-1]), mean_confidence(alignment)
+    say(f"Aligned {length}: {pitch}, mean confidence {confidence:.2f}")
+    for part in alignment.parts:
+        if every_part or part.kind not in ("steady", "tail"):
+            say(f"{format_time(part.live_start):>9}  {part.kind:9}  {part}")
+    if doubts := [" to ".join(map(format_time, doubt)) for doubt in alignment.doubts]:
+        say(f"Worth checking by ear: {', '.join(doubts)}")

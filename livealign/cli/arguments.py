@@ -12,6 +12,7 @@ from livealign.reference import Reference
 ReferencePath = Annotated[
     Path, Argument(metavar="REFERENCE", help="A recording, a MIDI file or a prepared .npz.")
 ]
+LivePath = Annotated[Path, Argument(metavar="LIVE", help="The recording of the performance.")]
 ContentChoice = Annotated[
     Content | None, Option(help="What the reference holds. By default it is told by listening.")
 ]

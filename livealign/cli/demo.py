@@ -16,8 +16,8 @@ from livealign.errors import LivealignError
 from livealign.labels import write_labels
 from livealign.offline.aligner import align
 from livealign.offline.plot import plot_against_truth
-from livealign.offline.scoring import cue_errors
-from livealign.outputs import replacing, unwritable
+from livealign.offline.scoring import Events, cue_errors
+from livealign.outputs import make_folder, replacing
 from livealign.show.demo import SAMPLE_RATE, make_material
 from livealign.show.listener import Listener
 from livealign.show.settings import ShowSettings
@@ -31,10 +31,7 @@ def demo(
     monitor: Annotated[bool, Option("--monitor", help="Open the monitor in a browser.")] = False,
 ) -> None:
     """Make up a piece and a performance, follow it, re-align it, and measure the errors."""
-    try:
-        output.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise unwritable(output, error) from None
+    make_folder(output)
     say("Making a piece, and a performance with rubato, another timbre, noise and a cut.")
     say("The first run also compiles the kernels, which takes up to a minute.")
     material = make_material()
@@ -63,9 +60,9 @@ def demo(
     alignment.save(output / "alignment.json")
 
     logged = np.loadtxt(log, delimiter=",", skiprows=1, usecols=(0, 1), unpack=True)
-    truth = material.live_times, material.reference_times
+    truth = Events(material.live_times, material.reference_times)
     errors = {
-        "live": cue_errors(logged[0], logged[1], *truth),
+        "live": cue_errors(logged[0], logged[1], truth),
         "offline": material.reference_times - alignment.to_reference(material.live_times),
     }
     print(f"{len(listener.positions)} positions arrived over OSC.")

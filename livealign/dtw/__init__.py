@@ -6,6 +6,7 @@ faster, and otherwise float64. Their sums are always float64.
 """
 
 from livealign.dtw.coarse_to_fine import multiscale
+from livealign.dtw.correlation import correlation_shift, correlation_warp
 from livealign.dtw.costs import METRICS
 from livealign.dtw.enhancement import enhanced_cost_matrix
 from livealign.dtw.exact import accumulated_cost, cost_matrix, full
@@ -22,6 +23,8 @@ __all__ = [
     "SakoeChiba",
     "Warp",
     "accumulated_cost",
+    "correlation_shift",
+    "correlation_warp",
     "cost_matrix",
     "enhanced_cost_matrix",
     "full",

@@ -19,11 +19,11 @@ class CoarseSpace:
     def __init__(self, frames: np.ndarray) -> None:
         sample = _emphasise(pool(frames)[:: 1 + len(frames) // COARSE_FRAMES // _MAX_BASIS_ROWS])
         _, directions = np.linalg.eigh(sample.T.astype(np.float64) @ sample)
-        self._basis = np.ascontiguousarray(directions.T[::-1][:_DIMENSIONS], np.float32)
+        self._basis = np.ascontiguousarray(directions[:, ::-1][:, :_DIMENSIONS], np.float32)
 
     def project(self, pooled: np.ndarray) -> np.ndarray:
         """Turn pooled frames into vectors of length 1 at most, `(rows, dimensions)`."""
-        return _project(_emphasise(pooled), self._basis)
+        return np.asarray(_emphasise(pooled) @ self._basis)
 
 
 @kernel
@@ -42,20 +42,16 @@ def _emphasise(pooled: np.ndarray) -> np.ndarray:
     """Take out what any sound has, an attack and a level, and scale what is left."""
     rows = pooled.copy()
     for row in rows:
-        row[ONSET] = 0
-        row[_FIRST_CHROMA:_FIRST_BAND] *= _CHROMA_BOOST
-        row[_FIRST_BAND:] -= row[_FIRST_BAND:].mean()
-        row /= np.sqrt((row * row).sum() + _KNEE**2)
+        chroma, bands = row[_FIRST_CHROMA:_FIRST_BAND], row[_FIRST_BAND:]
+        row[ONSET] = total = energy = np.float32(0)
+        for i in range(len(chroma)):
+            chroma[i] *= np.float32(_CHROMA_BOOST)
+        for i in range(len(bands)):
+            total += bands[i]
+        for i in range(len(bands)):
+            bands[i] -= total / np.float32(len(bands))
+        for i in range(len(row)):
+            energy += row[i] * row[i]
+        for i in range(len(row)):
+            row[i] /= np.sqrt(energy + np.float32(_KNEE**2))
     return rows
-
-
-@kernel
-def _project(rows: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    vectors = np.empty((len(rows), len(basis)), np.float32)
-    for t in range(len(rows)):
-        for d in range(len(basis)):
-            total = np.float32(0)
-            for i in range(basis.shape[1]):
-                total += rows[t, i] * basis[d, i]
-            vectors[t, d] = total
-    return vectors

@@ -4,8 +4,6 @@ Classic DTW keeps the cheapest path into each cell. Here all paths are summed, a
 so the result is a distribution: it has a place between frames, and it knows when it is unsure.
 """
 
-from math import log
-
 import numpy as np
 
 from livealign.jit import kernel
@@ -19,6 +17,8 @@ _LURCH = 0.005  # To any tempo, most likely one near the performance's own.
 _STOP, _RESUME = 1e-4, 0.01
 _LURCH_SPREAD = 0.3  # In log tempo.
 _USUAL_TEMPO_FRAMES = 500
+# The usual log tempo, and the frames behind it: as if a little had been played as in the reference.
+_FIRST_USUAL = 0.0, 25.0
 # No place is ever ruled out, so the belief can recover, and no slow denormal ever appears.
 _LEAST_BELIEF = 1e-25
 _LOG_TEMPI = np.log(TEMPI)
@@ -46,8 +46,7 @@ class Lattice:
         self.mass = (prior / prior.sum()).astype(np.float32)
         self.belief = _first_belief(self.mass, held)
         self.tempo, self.held, self.wavering = 1.0, held, 0.0
-        self._usual_log_tempo = 0.0
-        self._frames_played = 25.0  # As if a little had been played at the reference's tempo.
+        self._usual = np.array(_FIRST_USUAL)
         self._spare = np.empty_like(self.belief)
 
     def step(self, likelihood: np.ndarray) -> float:
@@ -57,14 +56,9 @@ class Lattice:
         the frame's evidence that the piece is being played here.
         """
         self.belief, self._spare = self._spare, self.belief
-        evidence, self.tempo, self.held = _step(
-            self._spare, self.belief, self.mass, likelihood, self._usual_log_tempo
+        evidence, self.tempo, self.held, self.wavering = _step(
+            self._spare, self.belief, self.mass, likelihood, self._usual
         )
-        self._frames_played = min(self._frames_played + 1 - self.held, _USUAL_TEMPO_FRAMES)
-        rate = (1 - self.held) / self._frames_played
-        departure = log(self.tempo) - self._usual_log_tempo
-        self._usual_log_tempo += rate * departure
-        self.wavering = abs(departure)
         return evidence
 
     def slide(self, places: int) -> None:
@@ -86,6 +80,63 @@ def quantile(mass: np.ndarray, share: float) -> float:
 @kernel
 def mass_near(mass: np.ndarray, place: int, reach: int) -> float:
     return float(_total(mass[max(place - reach, 0) : max(place + reach, 0)]))
+
+
+@kernel
+def both_ways(
+    likelihoods: np.ndarray, firsts: np.ndarray, room: np.ndarray, forward_reach: int, reach: int
+) -> np.ndarray:
+    """Find each frame's place from the frames before it and those after it.
+
+    `likelihoods` has a row for each frame, whose places begin at `firsts`. `room` has space for a
+    belief for each. Returns six rows: the place, the chance of being held, and the mass within
+    `reach`; then, from the forward pass alone, the evidence, the mass within `forward_reach` of
+    its own place, and the wavering.
+    """
+    count, width = likelihoods.shape
+    table, flat = np.empty((6, count)), np.full(width, 1 / width, np.float32)
+    mass, usual = flat.copy(), np.array(_FIRST_USUAL)
+    belief = _first_belief(mass, 0.5)
+    for t in range(count):
+        _slide(belief, mass, firsts[t] - firsts[max(t - 1, 0)])
+        table[3, t], _, _, table[5, t] = _step(belief, room[t], mass, likelihoods[t], usual)
+        table[4, t] = mass_near(mass, round(quantile(mass, 0.5)), forward_reach)
+        _copy(room[t].reshape(-1), belief.reshape(-1))
+    # With both axes reversed, the model is its own mirror image.
+    mass, usual = flat.copy(), np.array(_FIRST_USUAL)
+    belief, spare = _first_belief(mass, 0.5), np.empty_like(belief)
+    for t in range(count - 1, -1, -1):
+        _slide(belief, mass, firsts[min(t + 1, count - 1)] - firsts[t])
+        _step(belief, spare, mass, likelihoods[t, ::-1].copy(), usual)
+        belief, spare = spare, belief
+        both, table[1, t] = _combine(room[t], belief, likelihoods[t])
+        place = quantile(both, 0.5)
+        table[0, t], table[2, t] = firsts[t] + place, mass_near(both, round(place), reach)
+    return table
+
+
+@kernel
+def _combine(
+    forward: np.ndarray, mirrored: np.ndarray, likelihood: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Multiply the two beliefs, in double precision, since both may be tiny."""
+    width = len(likelihood)
+    mass, held = np.zeros(width), 0.0
+    for k in range(HELD):
+        for j in range(width):
+            mass[j] += np.float64(forward[k, j]) * mirrored[k, np.uint64(width - 1 - j)]
+    for j in range(width):
+        standing = np.float64(forward[HELD, j]) * mirrored[HELD, np.uint64(width - 1 - j)]
+        mass[j] = mass[j] / likelihood[j] + standing  # Both beliefs have counted this frame.
+        held += standing
+    total = mass.sum()
+    return (mass / total).astype(np.float32), held / total
+
+
+@kernel
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for i in range(len(target)):  # Many times quicker than assigning a slice.
+        target[i] = source[i]
 
 
 @kernel
@@ -118,15 +169,15 @@ def _step(
     after: np.ndarray,
     mass: np.ndarray,
     likelihood: np.ndarray,
-    usual_log_tempo: float,
-) -> tuple[float, float, float]:
+    usual: np.ndarray,
+) -> tuple[float, float, float, float]:
     f32, width = np.float32, len(mass)
-    targets, lurching = _lurch_targets(usual_log_tempo), np.empty(width, f32)
+    targets, lurching = _lurch_targets(usual[0]), np.empty(width, f32)
     for j in range(width):
-        held = before[HELD, j]
-        moving = max(mass[j] - held, f32(0))
-        lurching[j] = f32(_LURCH) * moving + f32(_RESUME) * held
-        after[HELD, j] = mass[j] = f32(1 - _RESUME) * held + f32(_STOP) * moving
+        standing = before[HELD, j]
+        moving = max(mass[j] - standing, f32(0))
+        lurching[j] = f32(_LURCH) * moving + f32(_RESUME) * standing
+        after[HELD, j] = mass[j] = f32(1 - _RESUME) * standing + f32(_STOP) * moving
 
     padded = np.zeros(_MARGIN + width, f32)
     row, moving_total, tempo_total = padded[_MARGIN:], 0.0, 0.0
@@ -156,11 +207,17 @@ def _step(
         cells[i] *= scale
     for j in range(width):
         mass[j] *= scale
-    return -np.log(scale), tempo_total / moving_total, float(held_total * scale)
+    tempo, held = tempo_total / moving_total, float(held_total * scale)
+    departure = np.log(tempo) - usual[0]
+    usual[1] = min(usual[1] + 1 - held, _USUAL_TEMPO_FRAMES)
+    usual[0] += (1 - held) / usual[1] * departure
+    return -np.log(scale), tempo, held, abs(departure)
 
 
 @kernel
 def _slide(belief: np.ndarray, mass: np.ndarray, places: int) -> None:
+    if places == 0:
+        return
     kept = max(len(mass) - abs(places), 0)
     spare = np.empty(kept, np.float32)
     for k in range(len(belief) + 1):

@@ -30,7 +30,19 @@ class Matcher:
 
     def likelihoods(self, frame: np.ndarray, first: int, count: int) -> np.ndarray:
         """For `count` places from `first`: how much likelier each makes the frame than idling."""
-        return _likelihoods(self._frames, self._energies, frame, first, count, self.loud_energy)
+        return _likelihoods(
+            self._frames, self._energies, frame, first, count, self.loud_energy, 1.0
+        )
+
+    def likelihood_rows(
+        self, frames: np.ndarray, firsts: np.ndarray, count: int, *, power: float
+    ) -> np.ndarray:
+        """Return `likelihoods` to a power, for many frames, each with its own first place."""
+        return _rows(self._frames, self._energies, frames, firsts, count, self.loud_energy, power)
+
+    def presences(self, places: np.ndarray) -> np.ndarray:
+        energies = self._energies.take(np.rint(places).astype(int), mode="clip")
+        return np.asarray(np.minimum(energies / (_AUDIBLE_SHARE * self.loud_energy), 1.0))
 
     def presence(self, place: int) -> float:
         """How much there is to hear at a place, from 0 in a rest to 1."""
@@ -67,6 +79,7 @@ def _likelihoods(
     first: int,
     count: int,
     loud_energy: float,
+    power: float,
 ) -> np.ndarray:
     f32 = np.float32
     half_energy = (frame * frame).sum() / 2
@@ -83,11 +96,27 @@ def _likelihoods(
         inside[j] += f32(PACKED_UNIT / _STEPS) * product - f32(_RESEMBLANCE / 2) * row_energies[j]
     for j in range(count):
         # exp(x) as (1 + x / 64) ** 64: close enough for scores this small, and it vectorises.
-        value = f32(1) + scores[j] * f32(1 / 64)
+        value = f32(1) + scores[j] * f32(power / 64)
         for _ in range(6):
             value *= value
         scores[j] = value
     return scores
+
+
+@kernel
+def _rows(
+    frames: np.ndarray,
+    energies: np.ndarray,
+    live: np.ndarray,
+    firsts: np.ndarray,
+    count: int,
+    loud_energy: float,
+    power: float,
+) -> np.ndarray:
+    rows = np.empty((len(live), count), np.float32)
+    for t in range(len(live)):
+        rows[t] = _likelihoods(frames, energies, live[t], firsts[t], count, loud_energy, power)
+    return rows
 
 
 @kernel

@@ -7,14 +7,11 @@ import numpy as np
 from livealign.features.frames import transpose
 from livealign.follow.lattice import Lattice, mass_near, quantile
 from livealign.follow.matching import Matcher
+from livealign.follow.merit import FOCUS_FRAMES, merit
 
 _WIDTH, _BEHIND = 512, 192  # Frames in all, and behind the place. Rests are often cut short.
 _SLIDE_FRAMES = 16
 
-# A wrong place can earn fair evidence, by bending time to suit each note. But its belief is then
-# spread out, and its tempo wavers. Weighing those in halves the mistakes. The weights come from a
-# logistic regression of right windows against wrong ones, and have wide optima.
-_FOCUS_WEIGHT, _FOCUS_FRAMES, _WAVERING_WEIGHT, _BREAK_EVEN = 0.25, 8, 0.3, 0.33
 _HELD_COST = 0.15  # A pause uses up a leader's trust in under two seconds.
 _MIN_TUNING_EVIDENCE = 0.06
 
@@ -70,14 +67,12 @@ class Window:
         # A rest in the reference says nothing for the account, so nothing is asked of it.
         presence = matcher.presence(place)
         self.playing = presence * (1 - lattice.held)
-        poise = _FOCUS_WEIGHT * self.chance_near(place, _FOCUS_FRAMES)
-        poise -= _WAVERING_WEIGHT * lattice.wavering
-        merit = min(evidence, presence * evidence) - _HELD_COST * lattice.held
-        merit += self.playing * (poise - _BREAK_EVEN - matcher.ease - bar)
+        focus, counted = self.chance_near(place, FOCUS_FRAMES), min(evidence, presence * evidence)
+        earned: float = merit(counted, self.playing, focus, lattice.wavering, matcher.ease + bar)
         self._frames += 1
         if evidence > _MIN_TUNING_EVIDENCE and self._frames % _TUNING_EVERY_FRAMES == 0:
             self._retune(matcher.sharpness(frame, place))
-        return merit
+        return earned - _HELD_COST * lattice.held
 
     def leading_edge(self) -> float:
         """Return the furthest place that the performance has probably passed."""

@@ -6,14 +6,17 @@ from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from livealign.errors import InputError
+from livealign.errors import InputError, MismatchError
 from livealign.features.bands import FRAME_RATE_HZ
+from livealign.follow.coarse import COARSE_FRAMES
+from livealign.follow.landmarks import find_landmarks
 from livealign.follow.position import State
-from livealign.offline.alignment import Alignment
+from livealign.offline import verdict
+from livealign.offline.alignment import Alignment, tempo_curve
 from livealign.offline.classic import ClassicOptions, align_classic
 from livealign.offline.refine import refine
-from livealign.offline.smoothing import smooth
 from livealign.offline.survey import survey
 from livealign.reference import Reference
 
@@ -22,15 +25,14 @@ Progress = Callable[[float], None]
 
 # A frame is stamped with its end, but what it shows best lies this much earlier.
 _FRAME_LAG_SECONDS = 0.04
-_TEMPO_SECONDS = 1.0  # On either side of a row.
-_EVIDENCE_FRAMES = 150
-_EVIDENCE_RANGE = (0.06, 0.16)  # From what unrelated music earns to what a poor match does.
+_MIN_ANCHOR_GAP_SECONDS = 0.1 - 1e-6  # The coarse pass has one place for each tenth of a second.
 
 
 def align(
     reference: Reference | str | PathLike[str],
     live: str | PathLike[str],
     *,
+    anchors: ArrayLike = (),
     method: Method = "auto",
     feature: str | None = None,
     metric: str | None = None,
@@ -47,6 +49,8 @@ def align(
         Audio, MIDI, a prepared file or a `Reference`. The textbook methods take audio only.
     live
         The recording of the performance.
+    anchors
+        Pairs of a reference time and a live time that the map must pass through.
     method
         "auto" is the most exact. It finds the key, and follows pauses, cuts and repeats.
         "multiscale" and "full" are textbook DTW: one path from start to end.
@@ -59,12 +63,16 @@ def align(
     ------
     InputError
         If a file or a setting cannot be used.
+    MismatchError
+        If the recordings are not of the same piece. Only the auto method can tell.
     """
     report = progress or (lambda _: None)
     values = feature, metric, weights, band, open_end
     settings = zip(("feature", "metric", "weights", "band", "open_end"), values, strict=True)
     given: dict[str, Any] = {name: value for name, value in settings if value is not None}
     if method != "auto":
+        if np.size(anchors):
+            raise InputError(f"The {method} method takes no anchors. Use the auto method.")
         alignment = _align_textbook(reference, live, ClassicOptions(method=method, **given), report)
     elif given:
         names = ", ".join(given).replace("_", " ")
@@ -73,29 +81,73 @@ def align(
         if not isinstance(reference, Reference):
             reference = Reference.load(reference, progress=_between(0.0, 0.3, report))
         heard = Reference.load(live, content=reference.content, progress=_between(0.3, 0.6, report))
-        alignment = align_analysed(reference, heard, _between(0.65, 1.0, report))
+        pairs = _checked_anchors(anchors, reference, heard)
+        if not (found := align_analysed(reference, heard, pairs, _between(0.65, 1.0, report))):
+            raise MismatchError(
+                f"{live}: does not match the reference. Check that both are of the same piece."
+            )
+        alignment = found
     report(1.0)
     return alignment
 
 
-def align_analysed(reference: Reference, live: Reference, progress: Progress) -> Alignment:
-    track, jump_rows = refine(reference, live, survey(reference, live), progress)
-    live_time = np.arange(1, len(track.place) + 1) / FRAME_RATE_HZ - _FRAME_LAG_SECONDS
-    reference_time = (track.place + 1) / FRAME_RATE_HZ - _FRAME_LAG_SECONDS
-    is_playing = track.held < 0.5
-    state = np.where(is_playing, State.FOLLOWING.value, State.HOLDING.value)
-    state[np.cumsum(is_playing[::-1])[::-1] == 0] = State.ENDED.value
-    state[np.cumsum(is_playing) == 0] = State.WAITING.value
-    evidence = smooth(track.evidence, _EVIDENCE_FRAMES)
-    confidence = track.focus * (1 - track.held) * np.interp(evidence, _EVIDENCE_RANGE, (0, 1))
+def align_analysed(
+    reference: Reference, live: Reference, anchors: np.ndarray, progress: Progress
+) -> Alignment | None:
+    """Return None if the two do not match. `anchors` are rows of a reference and a live time."""
+    frames = np.rint((anchors + _FRAME_LAG_SECONDS) * FRAME_RATE_HZ - 1).astype(int)
+    pins = {min(t, len(live.frames) - 1): place for place, t in frames.tolist()}
+    surveyed = survey(reference, live, pins)
+    track, jump_rows = refine(reference, live, surveyed, pins, progress)
+    if not verdict.is_match(track):
+        return None
     first = round(_FRAME_LAG_SECONDS * FRAME_RATE_HZ) - 1  # The row at time zero.
-    return _assemble(
-        live_time[first:].clip(0),
-        reference_time[first:].clip(0, reference.duration),
-        confidence[first:],
-        state[first:],
-        jump_rows[jump_rows > first] - first,
+    live_time = np.arange(len(track.place) - first) / FRAME_RATE_HZ
+    reference_time = (track.place[first:] + 1) / FRAME_RATE_HZ - _FRAME_LAG_SECONDS
+    jump_rows = jump_rows[jump_rows > first] - first
+    _pass_through(anchors, live_time, reference_time, jump_rows)
+    pitches = np.repeat(surveyed.semitones, COARSE_FRAMES)[: len(track.playing)]
+    semitones = float(np.average(pitches, weights=track.playing))
+    return Alignment(
+        live_time=live_time,
+        reference_time=(reference_time := reference_time.clip(0, reference.duration)),
+        tempo=tempo_curve(live_time, reference_time, jump_rows),
+        confidence=verdict.confidences(track)[first:].clip(0, 1),
+        state=verdict.states(track, live.levels_db, find_landmarks(reference.levels_db))[first:],
+        jump_rows=jump_rows,
+        key=round(semitones),
+        tuning_cents=100 * (semitones - round(semitones)),
     )
+
+
+def _checked_anchors(anchors: ArrayLike, reference: Reference, live: Reference) -> np.ndarray:
+    pairs = np.asarray(anchors, float)
+    if pairs.size and pairs.shape[1:] != (2,):
+        raise InputError("Cannot use these anchors. Give pairs of (reference time, live time).")
+    pairs = pairs.reshape(-1, 2)
+    pairs = pairs[np.argsort(pairs[:, 1])]
+    for place, time in pairs:
+        if not (0 <= place <= reference.duration and 0 <= time <= live.duration):
+            raise InputError(
+                f"The anchor at {time:g} s of the take and {place:g} s of the reference lies "
+                "outside them. Check its times, and the order of the two."
+            )
+    for time in pairs[1:, 1][np.diff(pairs[:, 1]) < _MIN_ANCHOR_GAP_SECONDS]:
+        raise InputError(f"Two anchors near {time:g} s of the take are too close. Remove one.")
+    return pairs
+
+
+def _pass_through(
+    anchors: np.ndarray, live_time: np.ndarray, reference_time: np.ndarray, jump_rows: np.ndarray
+) -> None:
+    """Close the last milliseconds between the map and each anchor, in place."""
+    edges = np.array([0, *jump_rows, len(live_time)])
+    for place, time in anchors:
+        row = int(np.searchsorted(live_time, time, "right")) - 1
+        start, stop = edges[np.searchsorted(edges, row, "right") + np.array([-1, 0])]
+        before, after = reference_time[start:row], reference_time[row:stop]
+        before[:], after[:] = before.clip(None, place), after.clip(place)
+        after[:2] = place
 
 
 def _align_textbook(
@@ -113,28 +165,14 @@ def _align_textbook(
             "Widen the band, or use the auto method.",
             stacklevel=3,
         )
-    state = np.full(len(result.live_time), State.FOLLOWING.value)
     no_jumps = np.empty(0, int)
-    return _assemble(result.live_time, result.reference_time, result.confidence, state, no_jumps)
-
-
-def _assemble(
-    live_time: np.ndarray,
-    reference_time: np.ndarray,
-    confidence: np.ndarray,
-    state: np.ndarray,
-    jump_rows: np.ndarray,
-) -> Alignment:
-    speeds = np.diff(reference_time) / np.diff(live_time)
-    speeds[jump_rows - 1] = speeds[np.maximum(jump_rows - 2, 0)].clip(0, 3)
-    reach = int(np.searchsorted(live_time, live_time[0] + _TEMPO_SECONDS))
     return Alignment(
-        live_time=live_time,
-        reference_time=reference_time,
-        tempo=smooth(np.append(speeds, speeds[-1] if len(speeds) else 1.0), reach),
-        confidence=confidence.astype(float).clip(0, 1),
-        state=state,
-        jump_rows=jump_rows,
+        live_time=result.live_time,
+        reference_time=result.reference_time,
+        tempo=tempo_curve(result.live_time, result.reference_time, no_jumps),
+        confidence=result.confidence.astype(float),
+        state=np.full(len(result.live_time), State.FOLLOWING.value),
+        jump_rows=no_jumps,
     )
 
 

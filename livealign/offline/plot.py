@@ -1,39 +1,13 @@
 """An alignment as a picture."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from livealign.errors import InputError, LivealignError
+from livealign.figures import new_figure, save_figure
 from livealign.offline.alignment import Alignment
-from livealign.outputs import replacing
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_FORMATS = ("png", "svg", "pdf")
 _ERROR_RANGE_MS = 150
-
-
-def check_plot(path: Path) -> None:
-    """Refuse a plot that could not be made, before the work that it would show."""
-    if path.suffix.lower()[1:] not in _FORMATS:
-        raise InputError(f"{path}: cannot tell the picture's format. End it in .png, .svg or .pdf.")
-    new_figure()
-
-
-def new_figure() -> "Figure":
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise LivealignError("Plots need matplotlib. Run: pip install matplotlib") from None
-    return Figure(figsize=(10, 6.5), layout="constrained")
-
-
-def save_figure(figure: "Figure", path: Path) -> None:
-    with replacing(path) as file:
-        figure.savefig(file, format=path.suffix.lower()[1:], dpi=110)
 
 
 def plot_alignment(alignment: Alignment, path: Path, *, title: str) -> None:

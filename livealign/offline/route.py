@@ -4,7 +4,7 @@ It is a best path through a table of cosines, with a row for each tenth of a sec
 performance. A table too big to fill is first solved at a lower rate, and then only near that path.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from math import ceil, sqrt
 from typing import NamedTuple
 
@@ -14,10 +14,12 @@ from livealign.jit import kernel
 
 # All in cosines, summed over rows of a tenth of a second.
 _IDLE_SCORE = 0.3  # What standing aside earns: more than a wrong place, less than the right one.
+_GOOD_SCORE = 0.7  # A closer likeness than this is no reason to jump to a passage's twin.
+_PIN_GAIN = 100.0  # It pays for a jump there and back.
 _STEP_COSTS = (0.08, 0.0, 0.06, 0.14)  # For moving on by 0, 1, 2 and 3 places.
 _PAUSE_COST = 0.4  # Paid on stopping, and again on going on.
-_JUMP_COST = 7.0
-_LATE_START_COST = 4.0
+_JUMP_COST = 10.0
+_LATE_START_COST = 8.0
 
 _MAX_CELLS = 30_000_000
 _BLOCK_ROWS = 256
@@ -32,13 +34,20 @@ class Route(NamedTuple):
     score: float
 
 
-def find_route(reference: np.ndarray, live: np.ndarray, first_place: int) -> Route:
-    """Align two sequences of coarse vectors. The piece is expected to begin by `first_place`."""
+def find_route(
+    reference: np.ndarray, live: np.ndarray, first_place: int, pins: Mapping[int, int]
+) -> Route:
+    """Align two sequences of coarse vectors.
+
+    The piece is expected to begin by `first_place`. `pins` gives the places of some rows.
+    """
     everywhere = np.arange(len(reference))
     factor = ceil(sqrt(len(reference) * len(live) / _MAX_CELLS))
     if factor == 1:
-        return _best_path(reference, live, first_place, lambda _: everywhere)
-    rough = find_route(thin(reference, factor), thin(live, factor), first_place // factor).places
+        return _best_path(reference, live, first_place, pins, lambda _: everywhere)
+    rough_pins = {row // factor: place // factor for row, place in pins.items()}
+    thinned = thin(reference, factor), thin(live, factor)
+    rough = find_route(*thinned, first_place // factor, rough_pins).places
 
     def near_rough_path(rows: range) -> np.ndarray:
         visited = rough[max(rows.start // factor - _MARGIN, 0) : rows.stop // factor + _MARGIN]
@@ -46,7 +55,7 @@ def find_route(reference: np.ndarray, live: np.ndarray, first_place: int) -> Rou
         places = (factor * near[:, None] + np.arange(factor)).ravel()
         return np.asarray(places[(places >= 0) & (places < len(reference))])
 
-    return _best_path(reference, live, first_place, near_rough_path)
+    return _best_path(reference, live, first_place, pins, near_rough_path)
 
 
 def thin(vectors: np.ndarray, factor: int) -> np.ndarray:
@@ -61,6 +70,7 @@ def _best_path(
     reference: np.ndarray,
     live: np.ndarray,
     first_place: int,
+    pins: Mapping[int, int],
     places_for: Callable[[range], np.ndarray],
 ) -> Route:
     scores = np.zeros((2, len(reference)), np.float32)  # Playing and paused, at each place.
@@ -71,10 +81,13 @@ def _best_path(
         places = places_for(range(first_row, first_row + len(rows)))
         # Against standing aside; with the lengths, so that silence fits a rest.
         row_lengths = np.linalg.norm(rows, axis=1, keepdims=True)
-        gains = rows @ reference[places].T - np.float32(_IDLE_SCORE) * row_lengths
+        gains = np.minimum(rows @ reference[places].T, np.float32(_GOOD_SCORE))
+        gains -= np.float32(_IDLE_SCORE) * row_lengths
+        for row in pins.keys() & range(first_row, first_row + len(rows)):
+            gains[row - first_row, np.abs(places - pins[row]).argmin()] += _PIN_GAIN
         # Where places are left out, steps must not cross the gap for free.
         after_gaps = np.flatnonzero(np.diff(places) > 1)[:, None] + np.arange(1, len(_STEP_COSTS))
-        gains[:, after_gaps] = _NEVER
+        gains[:, after_gaps[after_gaps < len(places)]] = _NEVER
         active = np.ascontiguousarray(scores[:, places])
         moves, leaders, gained = _advance(active, gains, places, leader)
         scores[:] = _NEVER

@@ -1,0 +1,42 @@
+"""`livealign transfer`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from livealign.cli.terminal import say
+from livealign.labels.files import Format, read_labels, write_labels
+from livealign.labels.times import format_time
+from livealign.offline.alignment import Alignment
+from livealign.offline.transfer import transfer as carry
+from livealign.outputs import check_outputs
+
+
+def transfer(
+    alignment: Annotated[Path, Argument(metavar="ALIGNMENT", help="From livealign align.")],
+    labels: Annotated[Path, Argument(metavar="LABELS", help="Markers or subtitles.")],
+    output: Annotated[
+        Path,
+        Option(
+            "--output", "-o", metavar="FILE", help="Ends in .txt, .csv, .srt, .vtt, .lrc, .wav."
+        ),
+    ],
+    to_reference: Annotated[
+        bool, Option("--to-reference", help="Carry them from the take to the reference.")
+    ] = False,
+    format: Annotated[Format | None, Option(help="By default, told by the output's name.")] = None,
+    audio: Annotated[
+        Path | None, Option(metavar="WAV", help="For a WAV output: the sound to copy into it.")
+    ] = None,
+) -> None:
+    """Carry labels or subtitles from the reference to the take, or back."""
+    check_outputs([output], inputs=[alignment, labels, audio])
+    carried, left_out = carry(
+        Alignment.load(alignment), read_labels(labels), to_reference=to_reference
+    )
+    write_labels(carried, output, format=format, audio=audio)
+    cause = "is after the take's end" if to_reference else "was cut from the take"
+    for label in left_out:
+        say(f"Warning: left out '{label.line}' at {format_time(label.start)}, which {cause}.")
+    say(f"Wrote {len(carried)} labels to {output}")
