@@ -3,7 +3,8 @@
 The reference always comes first. Times are seconds from the start of the file as the user has it,
 or of the live input. Sequences are `(frames, dimensions)`, and audio is `(samples, channels)`.
 
-The public names are those below and those in `livealign.dtw`, `livealign.envelope` and `livealign.features`.
+The public names are those below and those in `livealign.dtw`, `livealign.envelope` and
+`livealign.features`.
 """
 
 from livealign import dtw, envelope, features

@@ -12,6 +12,8 @@ import numpy as np
 from livealign.jit import kernel
 
 _BENDS = 1, 2, 4
+_PEAK, _SUSTAIN, _DROOPED, _SILENCE = range(4)
+_SOLVER_ROUNDS = 8
 # A curve with more freedom always fits better, so each freedom must cut the error by this factor.
 _BEND_PENALTY, _DROOP_PENALTY, _DECAY_PENALTY = 1.08, 1.4, 1.2
 _TREMOLO_HZ = 2.5, 14.0
@@ -39,9 +41,12 @@ def _best_fit(envelope: np.ndarray, guesses: tuple[np.ndarray, ...]) -> Fit:
     fits = []
     for guess, bend, droops, decays in product(guesses, _BENDS, (False, True), (False, True)):
         corners, curve = np.rint(guess).astype(np.int64), np.empty(len(envelope))
-        error, peak, level = _descend(envelope, corners, bend, droops, decays, curve)
-        error *= _BEND_PENALTY ** (bend > 1) * _DROOP_PENALTY**droops * _DECAY_PENALTY**decays
-        fits.append(Fit(error, corners, level / peak, curve))
+        # Which level each corner has. Corners that share one have a flat segment between them.
+        middle = _PEAK if decays else _SUSTAIN, _SUSTAIN, _DROOPED if droops else _SUSTAIN
+        levels = _descend(envelope, corners, np.array((_SILENCE, *middle, _SILENCE)), bend, curve)
+        penalty = _BEND_PENALTY ** (bend > 1) * _DROOP_PENALTY**droops * _DECAY_PENALTY**decays
+        sustain_level = levels[2:4].mean() / max(levels.max(), 1e-9)
+        fits.append(Fit(penalty * _squared_error(envelope, curve), corners, sustain_level, curve))
     return min(fits, key=lambda fit: fit.error)
 
 
@@ -58,16 +63,10 @@ def _tremolo(envelope: np.ndarray, curve: np.ndarray, frame_rate: float) -> np.n
 
 @kernel
 def _descend(
-    envelope: np.ndarray,
-    corners: np.ndarray,
-    bend: int,
-    droops: bool,
-    decays: bool,
-    curve: np.ndarray,
-) -> tuple[float, float, float]:
-    """Move the corners in place, by ever smaller steps. Return the error, the peak, the sustain."""
-    corners[2] = corners[2] if decays else corners[1]
-    best = _error(envelope, corners, bend, droops, decays, curve)[0]
+    envelope: np.ndarray, corners: np.ndarray, owners: np.ndarray, bend: int, curve: np.ndarray
+) -> np.ndarray:
+    """Move the corners in place, by ever smaller steps. Draw the curve, and return its levels."""
+    has_decay, best = owners[1] != owners[2], np.inf
     step, trial = max((corners[4] - corners[0]) // 6, 1), corners.copy()
     while step:
         has_moved = False
@@ -78,64 +77,68 @@ def _descend(
                 for other in range(5):  # A corner pushes its neighbours before it.
                     if (other - which) * (trial[other] - trial[which]) < 0:
                         trial[other] = trial[which]
-                trial[2] = trial[2] if decays else trial[1]
-                if (error := _error(envelope, trial, bend, droops, decays, curve)[0]) < best:
-                    best, corners[:], has_moved = error, trial, True
+                trial[2] = trial[2] if has_decay else trial[1]
+                _draw(envelope, trial, owners, bend, curve)
+                error = _squared_error(envelope, curve)
+                if error < best:
+                    best, has_moved = error, True
+                    corners[:] = trial
         step = step if has_moved else step // 2
-    return _error(envelope, corners, bend, droops, decays, curve)
+    return _draw(envelope, corners, owners, bend, curve)
 
 
 @kernel
-def _error(
-    envelope: np.ndarray,
-    corners: np.ndarray,
-    bend: int,
-    droops: bool,
-    decays: bool,
-    curve: np.ndarray,
-) -> tuple[float, float, float]:
-    """Choose the best levels for these corners, and draw the curve. Return as `_descend` does."""
-    # Which of the three levels each corner has. A fourth is the silence at both ends.
-    owners = 3, 0 if decays else 1, 1, 2 if droops else 1, 3
+def _draw(
+    envelope: np.ndarray, corners: np.ndarray, owners: np.ndarray, bend: int, curve: np.ndarray
+) -> np.ndarray:
+    """Draw the curve with these corners that fits best. Return the level at each corner."""
     products, sums = np.zeros((4, 4)), np.zeros(4)
     for part in range(4):
-        first, length, a, b = (
-            corners[part],
-            corners[part + 1] - corners[part],
-            owners[part],
-            owners[part + 1],
-        )
+        span, a, b = slice(corners[part], corners[part + 1]), owners[part], owners[part + 1]
+        shares, heard = curve[span], envelope[span]  # Of the level on the left, at each frame.
         aa = ab = bb = ay = by = 0.0
-        for i in range(length):
-            left = 1 - i / length
+        for i in range(len(shares)):
+            left = 1 - i / len(shares)
             if part % 2 and bend > 1:
                 left = left * left if bend == 2 else (left * left) * (left * left)
-            curve[first + i], right = left, 1 - left
+            shares[i], right = left, 1 - left
             aa, ab, bb = aa + left * left, ab + left * right, bb + right * right
-            ay, by = ay + left * envelope[first + i], by + right * envelope[first + i]
-        products[a, a] += aa
-        products[b, b] += bb
-        products[a, b] += ab
-        products[b, a] += ab
+            ay, by = ay + left * heard[i], by + right * heard[i]
+        for row, column, value in (a, a, aa), (a, b, ab), (b, a, ab), (b, b, bb):
+            products[row, column] += value
         sums[a] += ay
         sums[b] += by
-    levels = np.zeros(4)
-    for _ in range(12):  # Gauss-Seidel, which can keep the levels from rising after the peak.
-        for k in range(3):
-            others = sums[k] - products[k, 0] * levels[0] - products[k, 1] * levels[1]
-            levels[k] += (others - products[k, 2] * levels[2]) / (products[k, k] + 1e-9)
-            levels[k] = max(levels[k], levels[1] if k == 0 else 0.0)
-    curve[: corners[0]] = curve[corners[4] :] = 0
+    levels = _solve(products, sums)[owners]
+    curve[: corners[0]] = 0
+    curve[corners[4] :] = 0
     for part in range(4):
-        piece, high, low = (
+        shares, left, right = (
             curve[corners[part] : corners[part + 1]],
-            levels[owners[part]],
-            levels[owners[part + 1]],
+            levels[part],
+            levels[part + 1],
         )
-        for i in range(len(piece)):
-            piece[i] = low + piece[i] * (high - low)
-    error = 0.0
+        for i in range(len(shares)):
+            shares[i] = right + shares[i] * (left - right)
+    return np.asarray(levels)
+
+
+@kernel
+def _solve(products: np.ndarray, sums: np.ndarray) -> np.ndarray:
+    """Solve the normal equations by Gauss-Seidel, which can keep the peak above the sustain."""
+    levels = np.zeros(4)
+    for _ in range(_SOLVER_ROUNDS):
+        for k in (_SUSTAIN, _DROOPED, _PEAK):
+            rest = sums[k]
+            for other in range(3):
+                rest -= products[k, other] * levels[other]
+            least = levels[_SUSTAIN] if k == _PEAK else 0.0
+            levels[k] = max(levels[k] + rest / (products[k, k] + 1e-9), least)
+    return levels
+
+
+@kernel
+def _squared_error(envelope: np.ndarray, curve: np.ndarray) -> float:
+    total = 0.0
     for i in range(len(envelope)):
-        error += (envelope[i] - curve[i]) ** 2
-    sustain = (levels[1] + levels[owners[3]]) / 2
-    return error, max(levels[owners[1]], levels[owners[3]], 1e-9), sustain
+        total += (envelope[i] - curve[i]) ** 2
+    return total

@@ -9,7 +9,8 @@ from livealign.envelope.fitting import fit_corners
 from livealign.envelope.warping import TECHNIQUES, warp_template
 from livealign.errors import InputError
 
-DEFAULT_TECHNIQUE = 2
+# By boundary error: its slope limit keeps tremolo from dragging the corners far.
+DEFAULT_TECHNIQUE = 4
 
 _TRIM_LEVEL = 0.01
 _MIN_FRAMES, _MAX_FRAMES = 10, 2000  # A longer envelope is averaged down, since DTW is quadratic.

@@ -50,4 +50,5 @@ def _mean_merit(track: Track, reach: int | None) -> np.ndarray:
     """Return the merit for each frame of playing: around each frame, or else overall."""
     if reach is None:
         return np.asarray(track.merit.sum() / track.playing.sum())
-    return smooth(track.merit, reach) / np.maximum(smooth(track.playing, reach), _MIN_PLAYING)
+    playing = np.maximum(smooth(track.playing, reach), _MIN_PLAYING)
+    return np.asarray(smooth(track.merit, reach) / playing)

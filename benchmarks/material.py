@@ -1,0 +1,48 @@
+"""Made-up music of any length, and ways to measure a command. Shared by the cost benchmarks."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from livealign.audio.synthesis import PIANO, synthesize
+from livealign.show.demo import compose
+from tests.stage import HORN
+
+RATE = 16000
+COMMAND = [sys.executable, "-m", "livealign"]
+
+
+def live_time(reference_time):
+    return 1 + reference_time + 0.4 * np.sin(reference_time / 2) + 5 * np.sin(reference_time / 60)
+
+
+def write_piece(folder, seconds):
+    """Write a piece that never repeats, and a performance of it. Return the two paths."""
+    rng = np.random.default_rng(0)
+    chords = rng.integers((41, 3), (53, 5), (round(seconds / 2), 2)).tolist()
+    written = [n._replace(start=0.5 + n.start / 2, end=0.5 + n.end / 2) for n in compose(0, chords)]
+    played = [n._replace(start=live_time(n.start), end=live_time(n.end)) for n in written]
+    paths = Path(folder, f"reference-{seconds}.wav"), Path(folder, f"live-{seconds}.wav")
+    for path, notes, timbre in zip(paths, (written, played), (PIANO, HORN), strict=True):
+        with soundfile.SoundFile(path, "w", RATE, 1) as file:
+            for block in synthesize(notes, timbre, sample_rate=RATE):
+                file.write(block + rng.normal(0, 0.002, len(block)))
+    return paths
+
+
+def measure(*arguments):
+    """Run livealign, and return its CPU seconds and its peak memory in MB (on Linux)."""
+    process = subprocess.Popen([*COMMAND, *map(str, arguments)], stderr=subprocess.DEVNULL)
+    _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode:
+        sys.exit(f"livealign {arguments[0]} failed")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def ask_peer(python, script, *paths):
+    command = [python, Path(__file__).parent / "peers" / script, *paths]
+    return float(subprocess.run(command, check=True, capture_output=True).stdout.split()[-1])
