@@ -36,7 +36,7 @@ def latencies_ms(prepared, folder):
     follower, hop = Follower(reference, sample_rate=rate), rate // 100
     excerpt = audio[: 30 * rate]
     places = np.array([each.reference_time for each in follower.positions(excerpt)])
-    times = np.arange(1, places[-1] - 0.1, 0.05)
+    times = np.arange(places[0] + 0.1, places[-1] - 0.1, 0.05)
     write_labels([Label(t, t, "") for t in times], cues := Path(folder, "cues.txt"))
     with closing(Receiver()) as receiver:
         options = "--pcm", f"f32le:{rate}:1", "--osc", receiver.address, "--cues", cues
@@ -62,9 +62,8 @@ for size in (rate, rate // 100, 256):
 # Played backwards, the music is never found, so the search and its rivals never rest.
 for name, samples in ("following", audio), ("searching", audio[::-1].copy()):
     spent_ms = 1000 * block_seconds(samples, rate // 100)
-    print(
-        f"For 10 ms, {name}: mean {spent_ms.mean():.2f} ms, 99.9% {np.quantile(spent_ms, 0.999):.2f}"
-    )
+    high_ms = np.quantile(spent_ms, 0.999)
+    print(f"For 10 ms, {name}: mean {spent_ms.mean():.2f} ms, 99.9% {high_ms:.2f}")
 
 with tempfile.TemporaryDirectory() as folder:
     reference.save(prepared := Path(folder, "reference.npz"))

@@ -1,15 +1,21 @@
 import ctypes.util
 import os
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 
 import pytest
 import soundfile
+from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 from livealign import Reference
 from tests import stage
 from tests.system import Receiver, need, wait_until
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
@@ -39,6 +45,27 @@ def receiver():
     receiver = Receiver()
     yield receiver
     receiver.close()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    need("chromium", "chromium")
+    quiet = "disable-gpu", "disable-quic", "disable-background-networking", "mute-audio"
+    # No name resolves, so the browser can reach nothing but the servers that the tests start.
+    flags = [*quiet, "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "no-proxy-server"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=[f"--{flag}" for flag in flags]
+        )
+
+
+@pytest.fixture
+def page(browser):
+    page, problems = browser.new_page(), []
+    page.on("pageerror", problems.append)
+    yield page
+    page.close()
+    assert not problems
 
 
 class SoundServer:

@@ -114,3 +114,14 @@ class Run:
 
     def between(self, start, stop):
         return (self.live_time >= start) & (self.live_time <= stop)
+
+
+def other_piece(seed=11):
+    chords = np.random.default_rng(seed).integers((41, 3), (53, 5), (16, 2)).tolist()
+    return perform(1.0, (0, BEATS), notes=compose(seed, chords))
+
+
+def write_cues(path, beats):
+    """Write an Audacity label, named "beat N", on each of these beats."""
+    path.write_text("".join(f"{written_time(b)}\t{written_time(b)}\tbeat {b}\n" for b in beats))
+    return path

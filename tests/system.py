@@ -1,14 +1,20 @@
 """Real parts outside Python: the command, system programs and sockets."""
 
+import re
 import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 import time
+from pathlib import Path
 
+import numpy as np
 import pytest
 from pythonosc.osc_message import OscMessage
+
+from tests.stage import RATE
 
 COMMAND = [sys.executable, "-m", "livealign"]
 
@@ -22,12 +28,67 @@ def start_livealign(*arguments, **options):
     """Start the command, and return once it is listening."""
     command = [*COMMAND, *map(str, arguments)]
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options)
-    said = []
+    process.said = ""
     for line in process.stderr:
+        process.said += line
         if line.startswith("Listening"):
             return process
-        said.append(line)
-    pytest.fail(f"it ended before it listened: {''.join(said)}")
+    pytest.fail(f"it ended before it listened: {process.said}")
+
+
+def unused_port(kind=socket.SOCK_DGRAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def read_table(path):
+    return np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="ascii")
+
+
+def follow_fast(reference_path, take, folder, *options):
+    """Follow a take to its end, and return what was said."""
+    arguments = "--input", take.save(folder / "take.wav"), "--fast", *options
+    result = livealign("follow", reference_path, *arguments, cwd=folder)
+    assert result.returncode == 0, result.stderr
+    return result.stderr
+
+
+class FedShow:
+    """`livealign follow` on standard input, so that a test decides when each sample arrives."""
+
+    def __init__(self, reference_path, receiver, *options, **popen):
+        pipe = "--input", "-", "--pcm", f"f32le:{RATE}:1", "--osc", receiver.address
+        self._folder, self._samples = tempfile.TemporaryDirectory(), 0
+        self._log = Path(self._folder.name, "log.csv")
+        self.process = start_livealign(
+            "follow",
+            reference_path,
+            *pipe,
+            "--log",
+            self._log,
+            *options,
+            stdin=subprocess.PIPE,
+            **popen,
+        )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self.said = self.process.said + self.process.communicate(timeout=60)[1]
+        self._folder.cleanup()
+        assert "Traceback" not in self.said
+
+    def feed(self, audio):
+        """Return once the audio has been followed."""
+        self.process.stdin.buffer.write(audio.astype("<f4").tobytes())
+        self.process.stdin.flush()
+        self._samples += len(audio)
+        wait_until(lambda: self._log.read_text().count("\n") > self._samples * 100 // RATE)
+
+    def address(self, what):
+        return re.search(rf"{what} is (?:on|at) (\S+)", self.process.said)[1]
 
 
 def assert_refused(result, *words):

@@ -11,8 +11,8 @@ import numpy as np
 
 sys.modules["fluidsynth"] = None  # Otherwise importing it downloads a sound font.
 
-from matchmaker import dp
-from matchmaker.features import audio
+from matchmaker import dp  # noqa: E402
+from matchmaker.features import audio  # noqa: E402
 
 RATE, HOP = audio.SAMPLE_RATE, audio.HOP_LENGTH
 reference, live = (librosa.load(path, sr=RATE)[0] for path in sys.argv[1:])

@@ -1,7 +1,8 @@
 import pytest
 
 from livealign import DeviceError
-from livealign.audio.devices import Device, DeviceSource, find_device
+from livealign.audio.capture import DeviceSource
+from livealign.audio.devices import Device, find_device
 
 DEVICES = [
     Device(0, "USB Audio", "ALSA", 2, 48000, is_default=False),

@@ -10,7 +10,7 @@ RATE = 44100
 
 
 def read(path, channel=None):
-    return np.concatenate(list(AudioFile(path).blocks(channel)))
+    return np.concatenate(list(AudioFile(path).blocks(channel))).mean(axis=1)
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def stereo():
 
 
 @pytest.mark.parametrize("name", ["a.wav", "a.flac", "ä b.aiff"])
-def test_channels_are_mixed_or_picked(tmp_path, stereo, name):
+def test_all_channels_or_one_are_read(tmp_path, stereo, name):
     soundfile.write(tmp_path / name, stereo, RATE)
     np.testing.assert_allclose(read(tmp_path / name), stereo.mean(axis=1), atol=1e-4)  # 16 bits
     np.testing.assert_allclose(read(tmp_path / name, 2), stereo[:, 1], atol=1e-4)

@@ -1,7 +1,6 @@
 import os
 import re
 import signal
-import socket
 import subprocess
 import sys
 from contextlib import closing, suppress
@@ -18,24 +17,16 @@ from tests.system import (
     assert_refused,
     livealign,
     need,
+    read_table,
     start_livealign,
+    unused_port,
     wait_until,
 )
-
-
-def read_table(path):
-    return np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="ascii")
 
 
 def errors(table, take):
     mapped = np.interp(take.live_times, table["live_time"], table["reference_time"])
     return np.abs(mapped - take.reference_times)
-
-
-def unused_port():
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def test_log_recording_and_refined_map_share_one_time_axis(
@@ -111,7 +102,12 @@ def test_oscdump_reads_every_message(reference_path, reference, tmp_path):
         _, address, types, *values = line.split()
         messages.setdefault((address.removeprefix("/livealign/"), types), []).append(values)
     floats = {(name, "f") for name in ("position", "progress", "tempo", "confidence", "level")}
-    assert set(messages) == floats | {("following", "i"), ("state", "s"), ("jump", "ff")}
+    assert set(messages) == floats | {
+        ("following", "i"),
+        ("state", "s"),
+        ("input", "s"),
+        ("jump", "ff"),
+    }
     positions, progress = (
         np.ravel(messages[n, "f"]).astype(float) for n in ("position", "progress")
     )

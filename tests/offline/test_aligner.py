@@ -45,6 +45,8 @@ def test_a_cut_a_pause_and_a_repeat_are_found(aligned):
     np.testing.assert_allclose(jumps, [take.part(1)[0][0], take.part(3)[0][0]], atol=0.2)
     in_pause = np.searchsorted(alignment.live_time, take.part(2)[0][0] - 5)
     assert alignment.state[in_pause] == "holding"
+    kinds = [part.kind for part in alignment.parts if part.kind not in ("steady", "tail")]
+    assert kinds == ["offset", "cut", "pause", "repeat"]
 
     # Beat 24 was cut, and beat 12 was played twice.
     cut, repeated = alignment.to_live([stage.written_time(24), stage.written_time(12)])

@@ -2,25 +2,22 @@ import numpy as np
 import pytest
 
 from livealign import Follower, InputError
-from livealign.show.osc import parse_destination
-from livealign.show.pipeline import Pipeline
+from livealign.show.cues import CueList
+from livealign.show.network import parse_destination
+from livealign.show.osc import OscSender
+from livealign.show.pipeline import Pipeline, Taps
+from livealign.show.publisher import Publisher
 from tests import stage
 
 
 class BurstySource:
     """A driver that delivers a tenth of a second at once, on a simulated clock."""
 
-    name, sample_rate, dropouts = "bursts", stage.RATE, 0
+    sample_rate, is_down = stage.RATE, False
 
     def __init__(self, audio):
         self.now, self._bursts = 0.0, 0
         self._blocks = iter(np.split(audio, range(2205, len(audio), 2205)))
-
-    def __enter__(self):
-        pass
-
-    def __exit__(self, *error):
-        pass
 
     def clock(self):
         return self.now
@@ -35,13 +32,15 @@ class BurstySource:
 
 
 def test_positions_move_evenly_at_60_hz_when_audio_comes_in_bursts(reference, take, receiver):
+    publisher = Publisher(OscSender([parse_destination(receiver.address)]), reference.duration)
     Pipeline(
         BurstySource(take.audio[: 10 * stage.RATE]),
         Follower(reference, sample_rate=stage.RATE),
+        CueList([]),
+        publisher,
         duration=reference.duration,
-        destinations=[parse_destination(receiver.address)],
-        on_error=pytest.fail,
-    ).run()
+    ).run(Taps())
+    publisher.close()
     receiver.close()
     sent = np.array(receiver.values("/livealign/position"))
     assert len(sent) == pytest.approx(606, abs=1)

@@ -1,0 +1,133 @@
+import shutil
+import struct
+from contextlib import closing
+
+import pytest
+
+from livealign import InputError, Show, ShowSettings
+from tests import stage
+from tests.system import Receiver, assert_refused, livealign
+
+
+@pytest.fixture
+def folder(reference_path, tmp_path):
+    shutil.copy(reference_path, tmp_path / "song.flac")
+    stage.perform(0.5, (0, 6)).save(tmp_path / "take.wav")
+    (tmp_path / "cues.txt").write_text('0.5\t0.5\tIntro\n2.5\t2.5\tgo * "now"; Off\n')
+    return tmp_path
+
+
+def show_of(folder, text):
+    head = 'reference = "song.flac"\ninput = "take.wav"\nfast = true\ncues = "cues.txt"\n'
+    (folder / "show.toml").write_text(head + text)
+    return Show(ShowSettings.load(folder / "show.toml"))
+
+
+def packets_for(folder, receiver, keys):
+    show_of(folder, f"[[output]]\nport = {receiver.port}\n{keys}").run()
+    receiver.close()
+    return [packet for _, packet in receiver.packets]
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ('preset = "qlab"', b"/cue/2/start\0\0\0\0,\0\0\0"),
+        ('preset = "eos"\nlist = 3', b"/eos/cue/3/2/fire\0\0\0,\0\0\0"),
+        ('preset = "grandMA3"', b"/cmd\0\0\0\0,s\0\0Goto Sequence 1 Cue 2\0\0\0"),
+        ('preset = "millumin-columns"', b"/action/launchColumn\0\0\0\0,i\0\0\0\0\0\2"),
+        ('preset = "resolume-clips"', b"/composition/layers/1/clips/2/connect\0\0\0,i\0\0\0\0\0\1"),
+        ('cue = "/{label}"', b'/go___"now";_Off\0\0\0\0,\0\0\0'),
+        ('cue = ["/c", "Go {label}"]', b"/c\0\0,s\0\0Go go * _now__ Off\0\0"),
+        ('cue = ["/c", "{label}", "{time}"]', b'/c\0\0,sf\0go * "now"; Off\0\x40\x20\0\0'),
+    ],
+)
+def test_a_cue_reaches_a_receiver_in_the_bytes_that_it_documents(folder, receiver, keys, expected):
+    assert packets_for(folder, receiver, keys)[1:] == [expected]
+
+
+@pytest.mark.parametrize(
+    ("keys", "head", "scale"),
+    [
+        (
+            'preset = "resolume"\nclip = 4',
+            b"/composition/layers/1/clips/4/transport/position\0\0\0\0,f",
+            None,
+        ),
+        ('preset = "millumin"', b"/action/goToTime\0\0\0\0,f", 1),
+        ('preset = "xjadeo"\nfps = 30', b"/jadeo/seek\0,i", 30),
+    ],
+)
+def test_the_position_reaches_a_receiver_in_its_own_unit(
+    folder, reference, receiver, keys, head, scale
+):
+    packets = packets_for(folder, receiver, keys)
+    assert {packet[:-4] for packet in packets} == {head + b"\0\0"}
+    values = [struct.unpack(f">{chr(head[-1])}", packet[-4:])[0] for packet in packets]
+    assert values == sorted(set(values))
+    assert values[-1] / (scale or 1 / reference.duration) == pytest.approx(3.5, abs=0.4)
+
+
+def test_a_cue_carries_its_own_message(folder, receiver):
+    with closing(Receiver()) as lights:
+        text = f"""osc = "{receiver.address}"
+        [[output]]
+        name = "lights"
+        port = {lights.port}
+        [[cue]]
+        label = "Intro"
+        osc = ["/house", 0.5]
+        to = "lights"
+        [[cue]]
+        time = "0:01.5"
+        label = "Flash"
+        osc = ["/strobe", "{{number}}"]
+        """
+        show_of(folder, text).run()
+    receiver.close()
+    assert (lights.values("/house"), lights.values("/strobe")) == ([0.5], [2])
+    assert (receiver.values("/house"), receiver.values("/strobe")) == ([], [2])
+    assert receiver.values("/livealign/cue") == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        ("ofset = 0.1", 5, "Did you mean offset"),
+        ('offset = "soon"', 5, "a number"),
+        ("offset = 0,1", 5, "not TOML"),
+        ("offset = 80", 5, "Keep within"),
+        ("\nchannel = true", 6, "whole number"),
+        ("channel = 2", 5, "no channel 2"),
+        ('start = "Coda"', 5, "label"),
+        ("key = 40", 5, "semitones"),
+        ('skipped = "some"', 5, "none, last or all"),
+        ('osc = ["nowhere"]', 5, "HOST:PORT"),
+        ('log = "cues.txt"', 5, "already uses"),
+        ('log = "show.toml"', 5, "already uses"),
+        ("monitor = 99999", 5, "65535"),
+        ('allow = "everyone"', 5, "IP address"),
+        ("[output]\nport = 1", 5, "a list"),
+        ('[[output]]\nport = 1\n[[output]]\nport = 2\npreset = "qlub"', 9, "qlab"),
+        ('[[output]]\npreset = "xjadeo"', 5, "needs a port"),
+        ('[[output]]\nport = 1\nposition = "pos"', 7, "OSC address"),
+        ('[[output]]\nport = 1\ncue = "/{nmber}"', 7, "number, label"),
+        ('[[output]]\nport = 1\ncue = ["/a", 3000000000]', 7, "32-bit"),
+        ('[[cue]]\nlabel = "Outro"\nosc = "/a"', 6, "no cue"),
+        ('[[cue]]\ntime = 1\nosc = "/a"\nto = "desk"', 8, "no output"),
+    ],
+)
+def test_a_mistake_is_reported_with_its_line(folder, text, line, words):
+    with pytest.raises(InputError, match=rf"show\.toml:{line}: .*{words}"):
+        show_of(folder, text)
+
+
+def test_flags_override_the_file_and_its_paths_are_relative_to_it(folder, receiver):
+    text = 'Reference = "song.flac"\r\ndevice = "desk"\r\nlog = "log.csv"\r\nno-jumps = true\r\n'
+    (folder / "show.toml").write_bytes(text.encode("utf-16"))
+    arguments = "follow", "--show", folder / "show.toml", "--input", folder / "take.wav", "--fast"
+    assert livealign(*arguments, cwd=folder.parent).returncode == 0
+    assert "following" in (folder / "log.csv").read_text()
+    refused = livealign(*arguments, "--key", 40)
+    assert_refused(refused, "semitones")
+    assert "show.toml" not in refused.stderr
