@@ -13,6 +13,7 @@ import numpy as np
 
 from livealign.follow.bar import Bar
 from livealign.follow.coarse import COARSE_FRAMES
+from livealign.follow.drone import DroneMeter
 from livealign.follow.landmarks import Landmarks
 from livealign.follow.matching import Matcher
 from livealign.follow.pitch import PitchLimits
@@ -22,13 +23,13 @@ from livealign.follow.window import Window
 from livealign.reference import Reference
 
 # Prices, in merit. The right account earns about 25 a second, and a wrong one about nothing.
-_GOING_ON_PRICE = 4.0  # To start or resume where the playhead is.
+_GOING_ON_PRICE = 6.5  # To start or resume where the playhead is.
 _JUMP_PRICE = 15.0
 _DISTANCE_PRICE = 3.0  # For each e-fold of distance in seconds.
 _RESTART_PRICE = 4.0  # In place of the distance, for going back to the top after a stop.
-_KEY_PRICE, _FIRST_KEY_PRICE = 15.0, 3.0
+_KEY_PRICE, _FIRST_KEY_PRICE = 15.0, 3.5
 # Until the piece has been heard, its opening is cheap in any key, and distance counts for more.
-_OPENING_PRICE, _OPENING_DISTANCE_FACTOR = 6.75, 1.8
+_OPENING_PRICE, _OPENING_DISTANCE_FACTOR = 7.0, 1.8
 _RETURN_SHARE = 0.5  # Of its price, for a proven leader that comes back.
 _SLACK_FRAMES = 300  # This much may be played before a rival notices.
 
@@ -37,6 +38,9 @@ _IDLE_RENT = 0.05  # With no leader, to be anywhere but at home.
 _RIVAL_RENT = 0.03  # So that an identical passage never wins.
 _FORM_RENT, _FORM_RATE = 0.6, 0.03  # A share of what the leader has just earned, on top of that.
 _TRIAL_RENT = 0.02  # For a leader that is not yet proven.
+# A drone fits any held chord for as long as it lasts, so it must not prove an account. But pieces
+# do open with one, so less is asked at the place and in the key that were expected.
+_DRONE_RENT, _EXPECTED_DRONE_RENT = 0.28, 0.05
 _LOWEST_GOING_ON_BAR = -0.12  # However well it went before a pause, talk must not end it.
 # Notes of a solo line match by chance for a while, so a jump takes most of a second to earn.
 _MAX_GAIN = 0.25
@@ -44,6 +48,7 @@ _MAX_GAIN = 0.25
 _FIRST_TRUST, FULL_TRUST, _MOST_TRUST = 4.0, 18.0, 29.0
 
 _MAX_RIVALS = 3
+_GOING_ON_PATIENCE_FRAMES = 8  # It starts afresh this soon, so that it cannot wander.
 _PATIENCE_FRAMES = 50  # How long a rival is kept while it has no lead at all,
 _FORMER_LEADER_PATIENCE_FRAMES = 400  # and how long if it has led before.
 _PROPOSAL_EVERY_FRAMES = 10
@@ -93,6 +98,7 @@ class Contest:
         window.step(frame, 0.0)
         window.lattice.slide(1)
         window.leading_edge()
+        DroneMeter().step(frame)
         self._matcher.sharpness(frame, 0)
         for _ in range(COARSE_FRAMES):
             self._search.step(frame, place=0.0, semitones=0.0, any_key=True)
@@ -102,7 +108,7 @@ class Contest:
         self._search.reset()
         self._frames, self._start = 0, home
         self.semitones = self.limits.first_guess
-        self._knows_key = False
+        self._knows_key, self._drone = False, DroneMeter()
         self.expect(home)
 
     def expect(self, home: float) -> None:
@@ -118,8 +124,10 @@ class Contest:
 
     def step(self, frame: np.ndarray) -> None:
         self._frames += 1
-        merit_to_beat = self._step_leader(self.leader, frame) if self.leader else self._wait(frame)
-        self._history.append(heard := Heard(frame, self._bar.height, merit_to_beat))
+        leader, drone = self.leader, self._drone.step(frame)
+        heard = Heard(frame, self._bar.height, 0.0 if leader and self.is_proven else drone, 0.0)
+        merit_to_beat = self._step_leader(leader, heard) if leader else self._wait(heard)
+        self._history.append(heard := heard._replace(merit_to_beat=merit_to_beat))
         for rival in self._rivals:
             rival.hear(heard)
         place, semitones = self._believed()
@@ -133,9 +141,10 @@ class Contest:
         leader = self.leader
         return (leader.place, leader.semitones) if leader else (self.home, self.semitones)
 
-    def _step_leader(self, leader: Window, frame: np.ndarray) -> float:
-        merit = leader.step(frame, self._bar.height)
+    def _step_leader(self, leader: Window, heard: Heard) -> float:
+        merit = leader.step(heard.frame, heard.bar)
         self._bar.note_merit(merit, leader.playing)
+        merit -= self._drone_rent * heard.drone * leader.playing
         self.trust = min(self.trust + merit - _TRIAL_RENT * (not self.is_proven), _MOST_TRUST)
         if self.trust >= FULL_TRUST:
             self.is_proven = self._knows_key = True
@@ -143,14 +152,15 @@ class Contest:
         self._form += _FORM_RATE * (merit - self._form)
         return merit + _RIVAL_RENT + _FORM_RENT * max(self._form, 0.0)
 
-    def _wait(self, frame: np.ndarray) -> float:
+    def _wait(self, heard: Heard) -> float:
         self._leaderless_frames += 1
-        self._bar.relax(is_quiet=self._matcher.is_quiet(frame))
-        # Whenever this account has nothing in its favour it starts afresh, so it cannot wander.
-        if not self._going_on or not self._going_on.lead:
-            self._going_on = Rival(self._open(self.home, _GOING_ON_SPREAD_FRAMES, self.semitones))
-        bar = max(self._bar.height, _LOWEST_GOING_ON_BAR)
-        self._going_on.hear(Heard(frame, bar, 0.0))
+        self._bar.relax(is_quiet=self._matcher.is_quiet(heard.frame))
+        if not self._going_on or self._going_on.idle_frames >= _GOING_ON_PATIENCE_FRAMES:
+            self._going_on = Rival(
+                self._open(self.home, _GOING_ON_SPREAD_FRAMES, self.semitones),
+                drone_rent=_EXPECTED_DRONE_RENT,
+            )
+        self._going_on.hear(heard._replace(bar=max(heard.bar, _LOWEST_GOING_ON_BAR)))
         return _IDLE_RENT
 
     def _renew_rivals(self, place: float, semitones: float) -> None:
@@ -173,9 +183,13 @@ class Contest:
         count = min(age_frames, len(self._history))
         place = last - (last - first) * count / age_frames
         backlog = islice(self._history, len(self._history) - count, None)
-        return Rival(
-            self._open(place, _PROPOSAL_SPREAD_FRAMES, semitones), backlog, max_gain=_MAX_GAIN
+        window = self._open(place, _PROPOSAL_SPREAD_FRAMES, semitones)
+        is_expected = (
+            abs(place - self.home) < _NEAR_FRAMES
+            and abs(semitones - self.semitones) < _OTHER_KEY_SEMITONES
         )
+        drone_rent = _EXPECTED_DRONE_RENT if is_expected else _DRONE_RENT
+        return Rival(window, backlog, max_gain=_MAX_GAIN, drone_rent=drone_rent)
 
     def _decide(self) -> None:
         rivals = [*self._rivals, self._going_on] if self._going_on else self._rivals
@@ -198,7 +212,7 @@ class Contest:
         self._rivals = [x for x in self._rivals if x is not best and x.is_up_to_date]
         for rival in self._rivals:
             rival.lead = max(rival.lead - best.lead, 0.0)
-        self.leader, self.entry = best.window, best.entry
+        self.leader, self.entry, self._drone_rent = best.window, best.entry, best.drone_rent
         self.trust, self.is_proven = _FIRST_TRUST, best.has_led
         self._going_on, self._leaderless_frames, self.threat = None, 0, 0.0
         self._history.clear()

@@ -17,6 +17,7 @@ _LURCH = 0.005  # To any tempo, most likely one near the performance's own.
 _STOP, _RESUME = 1e-4, 0.01
 _LURCH_SPREAD = 0.3  # In log tempo.
 _USUAL_TEMPO_FRAMES = 500
+_MAX_USUAL_LOG_TEMPO = 0.55  # A crawl is how a held chord passes for music, so it is never usual.
 # The usual log tempo, and the frames behind it: as if a little had been played as in the reference.
 _FIRST_USUAL = 0.0, 25.0
 # No place is ever ruled out, so the belief can recover, and no slow denormal ever appears.
@@ -211,6 +212,7 @@ def _step(
     departure = np.log(tempo) - usual[0]
     usual[1] = min(usual[1] + 1 - held, _USUAL_TEMPO_FRAMES)
     usual[0] += (1 - held) / usual[1] * departure
+    usual[0] = min(max(usual[0], -_MAX_USUAL_LOG_TEMPO), _MAX_USUAL_LOG_TEMPO)
     return -np.log(scale), tempo, held, abs(departure)
 
 

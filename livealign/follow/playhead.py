@@ -10,7 +10,7 @@ from livealign.follow.window import Window
 _LEAD_IN_FRAMES = 6  # The playhead waits this far before a sound, so that a cue on it is to come.
 _JUMP_AHEAD_FRAMES = 250  # A smaller gap is closed by running, so that no cue is skipped.
 _MAX_MISSED_FRAMES = 800  # So is what was played while lost, but cues older than this are stale.
-_ENTRY_MARGIN_FRAMES, _MAX_RUN_UP_FRAMES = 40, 280
+_ENTRY_MARGIN_FRAMES, _MAX_RUN_UP_FRAMES = 70, 280
 _JUMP_BACK_FRAMES = 120  # A smaller one is closed by standing still.
 _CATCH_UP_FRAMES, _CATCH_UP_SHARE = 4.0, 0.25  # The longest step: this much, or this of the gap.
 _PAUSE_DROP_DB = 12.0  # A fall in level that tells a pause from being lost.

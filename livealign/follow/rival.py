@@ -18,13 +18,14 @@ class Heard(NamedTuple):
 
     frame: np.ndarray
     bar: float
+    drone: float
     merit_to_beat: float
 
 
 class Rival:
     """A window, and by how much it has outearned the account that is believed.
 
-    No frame adds more than `max_gain` to that.
+    No frame adds more than `max_gain` to that, and a drone costs it `drone_rent`.
 
     Attributes
     ----------
@@ -43,8 +44,9 @@ class Rival:
         *,
         has_led: bool = False,
         max_gain: float = inf,
+        drone_rent: float = 0.0,
     ) -> None:
-        self._max_gain = max_gain
+        self._max_gain, self.drone_rent = max_gain, drone_rent
         self.window, self.has_led = window, has_led
         self.lead, self.entry = 0.0, window.place
         self.idle_frames = self.leading_frames = 0
@@ -57,8 +59,9 @@ class Rival:
     def hear(self, heard: Heard) -> None:
         self._backlog.append(heard)
         for _ in range(min(len(self._backlog), _CATCH_UP_FRAMES)):
-            frame, bar, merit_to_beat = self._backlog.popleft()
-            self.lead += min(self.window.step(frame, bar) - merit_to_beat, self._max_gain)
+            frame, bar, drone, merit_to_beat = self._backlog.popleft()
+            merit = self.window.step(frame, bar + self.drone_rent * drone)
+            self.lead += min(merit - merit_to_beat, self._max_gain)
             if self.lead > 0:
                 self.idle_frames, self.leading_frames = 0, self.leading_frames + 1
             else:

@@ -83,13 +83,14 @@ def write_wav_cues(labels: Sequence[Label], target: BinaryIO, audio: Path | None
 
 def _marker_chunks(labels: Sequence[Label], rate: int) -> bytes:
     points, notes = [struct.pack("<I", len(labels))], [b"adtl"]
+    lengths = []  # They come last, since FFmpeg stops reading at the first one.
     for key, each in enumerate(labels, 1):
         start, end = round(each.start * rate), round(each.end * rate)
         points.append(_CUE_POINT.pack(key, start, b"data", 0, 0, start))
         notes.append(_chunk(b"labl", struct.pack("<I", key) + each.text.encode() + b"\0"))
         if end > start:
-            notes.append(_chunk(b"ltxt", struct.pack("<II4s8x", key, end - start, b"rgn ")))
-    return _chunk(b"cue ", b"".join(points)) + _chunk(b"LIST", b"".join(notes))
+            lengths.append(_chunk(b"ltxt", struct.pack("<II4s8x", key, end - start, b"rgn ")))
+    return _chunk(b"cue ", b"".join(points)) + _chunk(b"LIST", b"".join(notes + lengths))
 
 
 def _silence(labels: Sequence[Label]) -> BytesIO:

@@ -18,8 +18,8 @@ _GOOD_SCORE = 0.7  # A closer likeness than this is no reason to jump to a passa
 _PIN_GAIN = 100.0  # It pays for a jump there and back.
 _STEP_COSTS = (0.08, 0.0, 0.06, 0.14)  # For moving on by 0, 1, 2 and 3 places.
 _PAUSE_COST = 0.4  # Paid on stopping, and again on going on.
-_JUMP_COST = 10.0
-_LATE_START_COST = 8.0
+_JUMP_COST, _MIN_JUMP_COST = 10.0, 1.5
+_LATE_START_SHARE = 0.8  # Of a jump.
 
 _MAX_CELLS = 30_000_000
 _BLOCK_ROWS = 256
@@ -35,19 +35,24 @@ class Route(NamedTuple):
 
 
 def find_route(
-    reference: np.ndarray, live: np.ndarray, first_place: int, pins: Mapping[int, int]
+    reference: np.ndarray,
+    live: np.ndarray,
+    first_place: int,
+    pins: Mapping[int, int],
+    merged: int = 1,
 ) -> Route:
     """Align two sequences of coarse vectors.
 
     The piece is expected to begin by `first_place`. `pins` gives the places of some rows.
+    `merged` says how many tenths of a second each vector stands for.
     """
     everywhere = np.arange(len(reference))
     factor = ceil(sqrt(len(reference) * len(live) / _MAX_CELLS))
     if factor == 1:
-        return _best_path(reference, live, first_place, pins, lambda _: everywhere)
+        return _best_path(reference, live, first_place, pins, merged, lambda _: everywhere)
     rough_pins = {row // factor: place // factor for row, place in pins.items()}
     thinned = thin(reference, factor), thin(live, factor)
-    rough = find_route(*thinned, first_place // factor, rough_pins).places
+    rough = find_route(*thinned, first_place // factor, rough_pins, merged * factor).places
 
     def near_rough_path(rows: range) -> np.ndarray:
         visited = rough[max(rows.start // factor - _MARGIN, 0) : rows.stop // factor + _MARGIN]
@@ -55,7 +60,7 @@ def find_route(
         places = (factor * near[:, None] + np.arange(factor)).ravel()
         return np.asarray(places[(places >= 0) & (places < len(reference))])
 
-    return _best_path(reference, live, first_place, pins, near_rough_path)
+    return _best_path(reference, live, first_place, pins, merged, near_rough_path)
 
 
 def thin(vectors: np.ndarray, factor: int) -> np.ndarray:
@@ -71,10 +76,13 @@ def _best_path(
     live: np.ndarray,
     first_place: int,
     pins: Mapping[int, int],
+    merged: int,
     places_for: Callable[[range], np.ndarray],
 ) -> Route:
     scores = np.zeros((2, len(reference)), np.float32)  # Playing and paused, at each place.
-    scores[:, first_place + 2 :] = -_LATE_START_COST
+    # A passage has fewer rows to pay for its jump with, but chance has as many to win it.
+    jump_cost = max(_JUMP_COST / merged, _MIN_JUMP_COST)
+    scores[:, first_place + 2 :] = -_LATE_START_SHARE * jump_cost
     blocks, total, leader = [], 0.0, (1, first_place)
     for first_row in range(0, len(live), _BLOCK_ROWS):
         rows = live[first_row : first_row + _BLOCK_ROWS]
@@ -89,7 +97,7 @@ def _best_path(
         after_gaps = np.flatnonzero(np.diff(places) > 1)[:, None] + np.arange(1, len(_STEP_COSTS))
         gains[:, after_gaps[after_gaps < len(places)]] = _NEVER
         active = np.ascontiguousarray(scores[:, places])
-        moves, leaders, gained = _advance(active, gains, places, leader)
+        moves, leaders, gained = _advance(active, gains, places, leader, jump_cost)
         scores[:] = _NEVER
         scores[:, places] = active
         blocks.append((places, moves, leaders))
@@ -105,7 +113,11 @@ def _best_path(
 
 @kernel
 def _advance(
-    scores: np.ndarray, gains: np.ndarray, places: np.ndarray, leader: tuple[int, int]
+    scores: np.ndarray,
+    gains: np.ndarray,
+    places: np.ndarray,
+    leader: tuple[int, int],
+    jump_cost: float,
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """Update the scores, keeping the best at zero. Return the moves, each row's best, the gain."""
     f32, count, reach = np.float32, len(places), len(_STEP_COSTS) - 1
@@ -115,7 +127,7 @@ def _advance(
     for t in range(len(gains)):
         before[reach:] = playing
         for j in range(count):
-            best, move = f32(-_JUMP_COST), _JUMPED
+            best, move = f32(-jump_cost), _JUMPED
             for step in range(reach + 1):
                 value = before[j + reach - step] - f32(_STEP_COSTS[step])
                 if value > best:

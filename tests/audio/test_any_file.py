@@ -58,7 +58,7 @@ FILES = {
     "surround.m4a": lambda path: encode(path, "aac", layout="7.1"),
     "a.webm": lambda path: encode(path, "libopus"),
     "video.mp4": lambda path: encode(path, "aac", late_seconds=0),
-    "late sound.mkv": lambda path: encode(path, "flac", late_seconds=0.7),
+    "late sound.mkv": lambda path: encode(path, "flac", late_seconds=0.4),
     "a.opus": write(rate=48000, format="OGG", subtype="OPUS"),
     "a.ogg": write(),
     "a.aiff": write(),

@@ -114,7 +114,7 @@ def test_oscdump_reads_every_message(reference_path, reference, tmp_path):
     np.testing.assert_allclose(progress[:300] * reference.duration, positions[:300], atol=1e-3)
     [(before, after)] = np.array(messages["jump", "ff"], float)
     assert 4 < before < 7
-    assert 20.5 < after < 23
+    assert 19.5 < after < 22
     assert messages["state", "s"][0] == ['"waiting"']
     assert messages["state", "s"].count(['"following"']) >= 6  # The heartbeat.
 

@@ -35,7 +35,7 @@ SAMPLES = {
         SPANS,
     ),
     "vtt": (
-        "WEBVTT - act 1\n\nNOTE a remark\n\nfirst\n00:01.500 --> 00:03.000 line:0\n<v Host>Intro\n\n"
+        "WEBVTT - 1\n\nNOTE a remark\n\nfirst\n00:01.500 --> 00:03.000 line:0\n<v Host>Intro\n\n"
         "NOTE more\n\nsecond\n01:12.250 --> 01:20.000\nCaf&eacute;, quiet\n",
         SPANS,
     ),
@@ -70,7 +70,7 @@ def test_a_western_code_page_is_read_with_a_warning(tmp_path):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("1\tone\n2\tПрипев\n".encode("cp1251"), ":2: .*UTF-8"),
+        ("1\tone\n2\tПляж\n".encode("cp1251"), ":2: .*UTF-8"),
         (b"#,Name,Start\nM1,Intro,5.1.00\n", ":2: .*not beats"),
         (b"1,500,Intro\n12,250,Verse\n", ":1: .*decimal"),
         (b"time,label\n1,5,Intro\n", ":2: .*more cells"),
@@ -121,7 +121,7 @@ def test_ffmpeg_reads_our_subtitles(tmp_path, suffix):
     write_labels(SPANS, path := tmp_path / f"a.{suffix}")
     with av.open(str(path)) as container:
         packets = [packet for packet in container.demux() if packet.size]
-        found = [(float(x.pts * x.time_base), bytes(x).decode()) for x in packets]
+        found = [(float(x.pts * x.time_base), bytes(x).decode().strip()) for x in packets]
     assert found == [(label.start, label.text) for label in SPANS]
 
 

@@ -102,7 +102,7 @@ def test_progress_never_falls_and_ends_at_one(takes):
 
 
 def test_a_job_too_big_is_refused_before_any_audio_is_read(tmp_path, monkeypatch):
-    soundfile.write(hour := tmp_path / "hour.flac", np.zeros(3600 * 1000, np.int16), 1000)
+    soundfile.write(hour := tmp_path / "hour.flac", np.zeros(3600 * 4000, np.int16), 4000)
     monkeypatch.setattr(memory, "_available_bytes", lambda: 1e9)
     reports = []
     with pytest.raises(InputError, match=r"1\.3 GB .* multiscale"):

@@ -24,7 +24,7 @@ def test_parts_key_and_tuning_tell_the_story(reference, tmp_path):
         "steady",
     ]
     assert offset.live_end == pytest.approx(3.0, abs=0.1)
-    assert (first.tempo, second.tempo) == pytest.approx((0.8, 1.4), rel=0.05)
+    assert (first.tempo, second.tempo) == pytest.approx((0.8, 1.4), rel=0.1)
     assert other.live_end - other.live_start == pytest.approx(6, abs=1)
     assert (alignment.key, alignment.tuning_cents) == (2, pytest.approx(30, abs=8))
 

@@ -102,7 +102,7 @@ def test_stereo_and_blend_put_the_reference_beside_the_take(reference_path, fold
     left, right = sounds["stereo"].T
     written = stage.render(stage.score())
     assert left.std() == pytest.approx(written.std(), rel=0.02)
-    assert not right[11 * RATE : 16 * RATE].round(4).any()  # The cut.
+    assert not right[13 * RATE : 16 * RATE].round(4).any()  # The cut.
     for seconds, side in (slice(RATE, 2 * RATE), left), (slice(26 * RATE, 28 * RATE), right):
         assert np.corrcoef(sounds["blend"][seconds], side[seconds])[0, 1] > 0.9
 

@@ -69,13 +69,13 @@ def test_nothing_fires_while_disarmed(run, receiver):
 
 @pytest.mark.parametrize("offset", [0.0, 0.3])
 def test_an_offset_sends_cues_and_positions_early_at_the_tempo(run, receiver, offset):
-    take = perform(1.0, (0, 30), speed=1.5)
+    take = perform(1.0, (0, 29), speed=1.5)
     run(take, offset=offset)
     # With --fast, the ticks before a message are its clock.
     packets = [packet for _, packet in receiver.packets]
     ticks = np.cumsum([packet.startswith(b"/livealign/position") for packet in packets])
-    times = ticks[[packet.startswith(b"/livealign/cue") for packet in packets]] / 60
-    places = stage.written_time(np.arange(0, 30, 4))
+    times = ticks[[packet.startswith(b"/livealign/cue") for packet in packets]][:8] / 60
+    places = stage.written_time(np.arange(0, 29, 4))
     due = np.interp(places, take.reference_times, take.live_times)
     assert np.median(due - times) == pytest.approx(offset, abs=0.06)
     passed = np.searchsorted(receiver.values("/livealign/position"), places) / 60

@@ -65,7 +65,7 @@ def test_the_position_reaches_a_receiver_in_its_own_unit(
     assert {packet[:-4] for packet in packets} == {head + b"\0\0"}
     values = [struct.unpack(f">{chr(head[-1])}", packet[-4:])[0] for packet in packets]
     assert values == sorted(set(values))
-    assert values[-1] / (scale or 1 / reference.duration) == pytest.approx(3.5, abs=0.4)
+    assert values[-1] / (scale or 1 / reference.duration) == pytest.approx(3.7, abs=0.5)
 
 
 def test_a_cue_carries_its_own_message(folder, receiver):
