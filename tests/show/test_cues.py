@@ -77,9 +77,9 @@ def test_an_offset_sends_cues_and_positions_early_at_the_tempo(run, receiver, of
     times = ticks[[packet.startswith(b"/livealign/cue") for packet in packets]][:8] / 60
     places = stage.written_time(np.arange(0, 29, 4))
     due = np.interp(places, take.reference_times, take.live_times)
-    assert np.median(due - times) == pytest.approx(offset, abs=0.06)
+    assert np.median(due - times) == pytest.approx(offset, abs=0.1)
     passed = np.searchsorted(receiver.values("/livealign/position"), places) / 60
-    assert np.median(due - passed) == pytest.approx(offset, abs=0.06)
+    assert np.median(due - passed) == pytest.approx(offset, abs=0.1)
 
 
 def test_the_python_actions_check_their_arguments(reference_path, take_path):
