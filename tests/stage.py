@@ -90,10 +90,10 @@ def talk(seconds):
     return 0.08 * loudness * sum(np.sin(k * phase) / k for k in range(1, 20))
 
 
-def tuning_up(seconds):
-    """Several players on an A and its fifths, not quite together."""
+def tuning_up(seconds, notes=(57, 62, 69, 69, 81)):
+    """Several players on an A and the D below it, not quite together."""
     rng = np.random.default_rng(3)
-    pitches = rng.choice([57, 62, 69, 69, 76], 10) + rng.normal(0, 0.08, 10)
+    pitches = rng.choice(notes, 10) + rng.normal(0, 0.08, 10)
     notes = [Note(rng.uniform(0, seconds / 2), seconds - 0.6, pitch, 0.04) for pitch in pitches]
     return render(notes, HORN._replace(attack_seconds=0.2, decay_seconds=60.0))
 

@@ -31,6 +31,17 @@ def test_it_waits_through_talk_tuning_and_applause_and_catches_the_first_note(re
     assert_followed(run, take.live_times, take.reference_times)
 
 
+def test_a_false_start_is_taken_back(reference):
+    opening_notes = 48, 55, 64, 76
+    take = perform(1.0, stage.tuning_up(2, opening_notes), stage.applause(5), 3.0, (0, 16))
+    run = Run(reference, take.audio)
+    assert "following" in run.state[run.between(0, 4)]
+    just_before = run.between(take.live_times[0] - 2, take.live_times[0])
+    assert set(run.state[just_before]) == {"waiting"}
+    assert set(run.reference_time[just_before]) == {run.reference_time[0]}
+    assert_followed(run, take.live_times, take.reference_times)
+
+
 def test_it_holds_through_a_pause_and_goes_on_with_the_next_note(reference):
     take = perform(1.0, (0, 24), 4.0, stage.talk(4), 2.0, (24, 40))
     run, (live_times, reference_times) = Run(reference, take.audio), take.part(1)
@@ -53,7 +64,7 @@ def test_it_stays_ended_through_applause_and_notices_the_encore(reference):
 @pytest.mark.parametrize("plan", [((0, 16), (40, 56)), ((0, 40), (16, 32)), ((32, 48),)])
 def test_it_finds_a_cut_a_repeat_and_a_start_in_the_middle(reference, plan):
     take = perform(1.0, *plan)
-    run = Run(reference, take.audio)
+    run = Run(reference, take.audio, key=0)  # Any major chord is the opening one in some key.
     assert_followed(run, *take.part(len(plan) - 1), after_seconds=2.0)
     assert run.jumps[-1] == 1
     assert np.all(np.diff(run.jumps)[np.diff(run.reference_time) < 0])
