@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from io import TextIOWrapper
 
 import typer
 
@@ -46,8 +47,13 @@ for command in (
 
 def main() -> None:
     warnings.showwarning = lambda message, *_: say(f"Warning: {message}")
+    if isinstance(sys.stdout, TextIOWrapper):  # A name may hold what the locale cannot show.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="livealign")
     except LivealignError as error:
         say(f"Error: {error}")
         sys.exit(error.exit_code)
+    except MemoryError:
+        say("Error: there is not enough memory. Close other programs, or split the recording.")
+        sys.exit(1)

@@ -10,6 +10,7 @@ from livealign import dtw
 from livealign.cli.arguments import ContentChoice, LivePath, ReferencePath, load_reference
 from livealign.cli.terminal import progress_bar, say
 from livealign.figures import check_plot
+from livealign.follow.pitch import describe_pitch
 from livealign.labels.times import format_time
 from livealign.offline import aligner
 from livealign.offline.alignment import Alignment, mean_confidence, read_anchors
@@ -81,7 +82,7 @@ def align(
 
 
 def report_alignment(alignment: Alignment, *, every_part: bool = False) -> None:
-    pitch = f"key {alignment.key:+d}, {round(alignment.tuning_cents):+d} cents"
+    pitch = describe_pitch(alignment.key, alignment.tuning_cents)
     length, confidence = format_time(alignment.live_time[-1]), mean_confidence(alignment)
     say(f"Aligned {length}: {pitch}, mean confidence {confidence:.2f}")
     for part in alignment.parts:

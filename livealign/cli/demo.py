@@ -47,7 +47,7 @@ def demo(
             reference=reference_path,
             input=live_path,
             fast=fast,
-            osc=str(listener.destination),
+            osc=str(listener.address),
             log=log,
             cues=cues,
             monitor=0 if monitor else None,

@@ -8,6 +8,7 @@ from rich.text import Text
 
 from livealign.cli.terminal import console, printable, say
 from livealign.follow import Position, State
+from livealign.follow.pitch import describe_pitch
 from livealign.labels.times import format_time
 from livealign.show.pipeline import Pipeline
 
@@ -65,20 +66,17 @@ class _PlainLines:
                 )
 
 
-def describe_pitch(position: Position) -> str:
-    return f"key {position.key:+d}, {round(position.tuning_cents):+d} cents"
-
-
 def _place(position: Position, duration: float) -> str:
     return f"{format_time(position.reference_time)} ({position.reference_time / duration:.0%})"
 
 
 def _panel(position: Position, duration: float, width: int) -> Text:
+    pitch = describe_pitch(position.key, position.tuning_cents)
     meter_style = "red" if position.level_db > _HOT_DB else "green"
     return Text.assemble(
         (f" {position.state:^9} ", _STATE_STYLES[position.state]),
         (f"  {_place(position, duration)}", "bold"),
-        f" of {format_time(duration)}   tempo {position.tempo:.2f}   {describe_pitch(position)}\n",
+        f" of {format_time(duration)}   tempo {position.tempo:.2f}   {pitch}\n",
         _bar(position.reference_time / duration, min(width, 72), "cyan"),
         "\nconfidence ",
         _bar(position.confidence, 16, "cyan"),

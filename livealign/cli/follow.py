@@ -9,10 +9,11 @@ from typer import Argument, BadParameter, Exit, Option
 from livealign.audio.devices import input_devices
 from livealign.cli.align import report_alignment
 from livealign.cli.arguments import ContentChoice
-from livealign.cli.display import describe_pitch, display
+from livealign.cli.display import display
 from livealign.cli.keys import Keys
 from livealign.cli.terminal import on_interrupt, progress_bar, say
 from livealign.follow import State
+from livealign.follow.pitch import describe_pitch
 from livealign.labels.times import format_time
 from livealign.show.cues import Skipped
 from livealign.show.network import DEFAULT_DESTINATION
@@ -139,5 +140,6 @@ def run_show(settings: ShowSettings, on_message: Callable[[str], None] = say) ->
     if last.state is State.WAITING:
         say(f"Still waiting for the piece after {format_time(last.live_time)} of input")
     else:
-        say(f"Stopped at {format_time(last.reference_time)}, {last.state}; {describe_pitch(last)}")
+        pitch = describe_pitch(last.key, last.tuning_cents)
+        say(f"Stopped at {format_time(last.reference_time)}, {last.state}; {pitch}")
     return show

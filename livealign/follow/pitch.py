@@ -46,3 +46,7 @@ class PitchLimits:
         if self.tuning_cents is not None:
             return semitones, semitones
         return self.keys[0] - 0.5, self.keys[-1] + 0.5
+
+
+def describe_pitch(key: int, tuning_cents: float) -> str:
+    return f"key {key:+d}, {round(tuning_cents):+d} cents"

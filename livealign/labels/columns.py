@@ -29,7 +29,7 @@ def _guess_columns(table: Table, rows: list[Row]) -> dict[str, int]:
     """Tell what the columns of a table with no header are, from which of them hold numbers."""
     if all(re.fullmatch(r"[MR]\d+", row.cells[0]) for row in rows):
         return {"text": 1, "start": 2, "end": 3}
-    if not is_time(rows[0].cell(0)) and is_time(rows[0].cell(1)):
+    if is_time(rows[0].cell(1)) and not any(is_time(row.cell(0)) for row in rows):
         return {"text": 0, "start": 1, "end": 2}
     if table.delimiter == "\t":
         return {"start": 0, "end": 1, "text": 2}

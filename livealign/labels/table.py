@@ -98,7 +98,8 @@ class Table:
                 if reader.line_num > line and raw[-1].endswith("\n"):
                     raise csv.Error
                 # In Audacity's files, a backslash begins a label's range of frequencies.
-                if cells and not re.match(r"#.|\\$|sep=", cells[0]):
+                is_note = cells and re.match(r"#.|sep=", cells[0]) and not any(map(is_time, cells))
+                if cells and cells[0] != "\\" and not is_note:
                     yield Row(line, cells)
                 line = reader.line_num + 1
         except csv.Error:
@@ -113,10 +114,10 @@ def _find_delimiter(text: str) -> str:
         return declared[1]
     # Titles do not count if there are numbers, and neither does a semicolon in a row's text.
     rows = [line for line in lines if re.match(r"[MR]?\d", line)]
-    if any(re.match(r"[\d:]+\.\d*,", row) for row in rows):
+    if any(re.match(r"[\d:]+\.\d*,(?!\d+[\t;])", row) for row in rows):
         return ","
     counts = {mark: sum(mark in row for row in rows or lines) for mark in "\t;,"}
-    is_comma_decimal = all(re.match(r"[\d:]+(,\d+)?([\t;]|$)", row) for row in rows)
+    is_comma_decimal = all(re.match(r"[\d:.]+(,\d+)?([\t;]|$)", row) for row in rows)
     if rows and is_comma_decimal and (counts["\t"] or counts[";"]):
         counts[","] = 0
     return max(counts, key=lambda mark: (counts[mark], mark == "," and not any(counts.values())))

@@ -51,7 +51,8 @@ def _decode(data: bytes, path: Path) -> str:
             return "\0"
         foreign = _NOT_WESTERN.search(data)
         line = 1 + data.count(b"\n", 0, foreign.start() if foreign else error.start)
-        if encoding or foreign:
+        is_partly_utf8 = not data.decode("utf-8", "ignore").isascii()
+        if encoding or foreign or is_partly_utf8:
             raise InputError(
                 f"{path}:{line}: cannot tell the text's encoding. Save the file as UTF-8."
             ) from None

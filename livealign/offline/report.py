@@ -12,6 +12,7 @@ import numpy as np
 import soundfile
 
 from livealign.errors import InputError
+from livealign.follow.pitch import describe_pitch
 from livealign.follow.position import State
 from livealign.offline.alignment import Alignment
 from livealign.offline.curves import corners, smooth
@@ -72,7 +73,7 @@ def _describe(take: Take) -> dict[str, Any]:
     return {
         "name": take.path.name,
         "duration": time[-1],
-        "pitch": f"key {alignment.key:+d}, {round(alignment.tuning_cents):+d} cents",
+        "pitch": describe_pitch(alignment.key, alignment.tuning_cents),
         "passages": passages,
         "time": _listed(time[rows]),
         "place": _listed(alignment.reference_time[rows]),

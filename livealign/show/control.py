@@ -1,23 +1,18 @@
 """Remote control over OSC."""
 
 import re
-import socket
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from ipaddress import ip_address, ip_network
-from threading import Thread
-from typing import Self
 
 from pythonosc.osc_message import OscMessage, ParseError
 
 from livealign.errors import InputError
-from livealign.show.network import Destination, bind
+from livealign.show.network import Destination, UdpServer
 from livealign.show.pipeline import Pipeline
 
 MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND = 4096, 500
 
-_POLL_SECONDS = 0.1
 _BUNDLE = b"#bundle\0"
 # Checked first, since python-osc prints a warning for each type that it does not know.
 _MESSAGE = re.compile(rb"/livealign/[a-z]+\0{1,4}(,[ifsdhTF]?\0.*)?", re.DOTALL)
@@ -40,8 +35,8 @@ def perform(pipeline: Pipeline, action: object, arguments: Sequence[object]) -> 
             raise InputError("Unknown action, or the wrong arguments for it.")
 
 
-class Control:
-    """Listens inside a `with` block.
+class Control(UdpServer):
+    """Obeys the control port.
 
     Attributes
     ----------
@@ -54,33 +49,16 @@ class Control:
             raise InputError(
                 f"Anyone could control the show on {address}. Name the senders with --allow."
             )
-        self.address, self.ignored = address, 0
+        super().__init__(address)
         self._allowed = [ip_network(each, strict=False) for each in allowed]
-        self._pipeline, self._is_closing = pipeline, False
+        self._pipeline, self.ignored = pipeline, 0
 
-    def __enter__(self) -> Self:
-        self._socket = bind(self.address, socket.SOCK_DGRAM)
-        self._socket.settimeout(_POLL_SECONDS)
-        self.address = Destination(*self._socket.getsockname()[:2])
-        self._thread = Thread(target=self._run)
-        self._thread.start()
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self._is_closing = True
-        self._thread.join()
-        self._socket.close()
-
-    def _run(self) -> None:
-        while not self._is_closing:
-            with suppress(OSError):
-                packet, sender = self._socket.recvfrom(1 << 16)
-                try:
-                    self._obey(packet, sender[0])
-                except (ParseError, ValueError):
-                    self.ignored += 1
-                # A flood then fills the socket's buffer, not the processor.
-                time.sleep(1 / MAX_PACKETS_PER_SECOND)
+    def receive(self, packet: bytes, sender: str) -> None:
+        try:
+            self._obey(packet, sender)
+        except (ParseError, ValueError):
+            self.ignored += 1
+        time.sleep(1 / MAX_PACKETS_PER_SECOND)  # A flood then fills a buffer, not the processor.
 
     def _obey(self, packet: bytes, sender: str) -> None:
         is_allowed = not self._allowed or any(ip_address(sender) in x for x in self._allowed)

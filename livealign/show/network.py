@@ -3,10 +3,14 @@
 import os
 import re
 import socket
+from contextlib import suppress
 from ipaddress import ip_address
-from typing import NamedTuple
+from threading import Thread
+from typing import NamedTuple, Self
 
 from livealign.errors import InputError
+
+_POLL_SECONDS = 0.1
 
 
 class Destination(NamedTuple):
@@ -67,3 +71,32 @@ def bind(address: Destination, kind: socket.SocketKind) -> socket.socket:
             f"Cannot listen on {address}: {error.strerror}. Choose another port."
         ) from None
     return bound
+
+
+class UdpServer:
+    """Hands each packet to `receive`, on a thread of its own, inside a `with` block."""
+
+    def __init__(self, address: Destination) -> None:
+        self.address, self._is_closing = address, False
+
+    def __enter__(self) -> Self:
+        self._socket = bind(self.address, socket.SOCK_DGRAM)
+        self._socket.settimeout(_POLL_SECONDS)
+        self.address = Destination(*self._socket.getsockname()[:2])
+        self._thread = Thread(target=self._run)
+        self._thread.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._is_closing = True
+        self._thread.join()
+        self._socket.close()
+
+    def receive(self, packet: bytes, sender: str) -> None:
+        raise NotImplementedError
+
+    def _run(self) -> None:
+        while not self._is_closing:
+            with suppress(OSError):
+                packet, sender = self._socket.recvfrom(1 << 16)
+                self.receive(packet, sender[0])

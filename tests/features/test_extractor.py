@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from livealign.audio.synthesis import Note
+from livealign.features.bands import Filterbank
 from livealign.features.extractor import RECIPES, Extractor
 from livealign.features.frames import CHROMA, ONSET, transpose
 from livealign.features.resample import Resampler
@@ -69,3 +70,14 @@ def test_the_level_is_rms_in_dbfs():
     tone = 0.1 * np.sin(2 * np.pi * 1000 * np.arange(48000) / 48000)
     levels_db = Extractor(RECIPES["music"], sample_rate_hz=48000).process(tone)[1]
     assert levels_db[-1] == pytest.approx(20 * np.log10(0.1 / np.sqrt(2)), abs=0.05)
+
+
+@pytest.mark.parametrize("size", [512, 2048])
+def test_the_filterbank_agrees_with_numpys_fft(size):
+    centres_hz, audio = np.arange(1, 31) * 250.0, np.random.default_rng(0).normal(size=3200)
+    bank = Filterbank(centres_hz, window_samples=size, fall_samples=size // 2)
+    window = np.hanning(size) / np.linalg.norm(np.hanning(size))
+    power = np.abs(np.fft.rfft(audio[-size:] * window, norm="ortho")) ** 2
+    triangles = 1 - np.abs(np.fft.rfftfreq(size, 1 / 16000) - centres_hz[:, None]) / 250
+    expected = np.sqrt(triangles.clip(0) @ power)
+    np.testing.assert_allclose(bank.process(audio)[0][-1], expected, rtol=1e-4)

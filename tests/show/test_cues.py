@@ -1,10 +1,15 @@
 import socket
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pythonosc.udp_client import SimpleUDPClient
 
 from livealign import InputError, Show, ShowSettings
+from livealign.show.control import Control
+from livealign.show.network import Destination
 from tests import stage
 from tests.stage import RATE, perform, write_cues
 from tests.system import FedShow, assert_refused, follow_fast, livealign, wait_until
@@ -23,11 +28,11 @@ def cues(tmp_path):
 
 @pytest.fixture
 def run(reference_path, cues, receiver, tmp_path):
-    def run(take, **settings):
+    def run(take, **options):
         """Return each cue that fired, as its beat."""
         common = {"reference": reference_path, "cues": cues, "osc": receiver.address, "fast": True}
         show, heard = (
-            Show(ShowSettings(input=take.save(tmp_path / "a.wav"), **common | settings)),
+            Show(ShowSettings(input=take.save(tmp_path / "a.wav"), **common | options)),
             [],
         )
         show.run(on_cue=heard.append)
@@ -165,3 +170,21 @@ def test_a_label_cannot_steer_the_terminal(reference_path, tmp_path):
     said = follow_fast(reference_path, perform(0.5, (0, 4)), tmp_path, "--cues", "cues.txt")
     assert "Cue 1 at 0:01.0:  [2J[red]boo" in said
     assert "will never fire" in said
+
+
+@settings(max_examples=400)
+@given(
+    st.sampled_from(
+        [b"/livealign/goto\0,s\0\0Coda\0\0\0\0", b"/livealign/arm\0\0,d\0\0" + bytes(8)]
+    ),
+    st.dictionaries(st.integers(0, 47), st.integers(0, 255), max_size=3),
+    st.booleans(),
+)
+def test_any_control_packet_is_obeyed_or_counted(packet, changes, is_bundled):
+    head = b"#bundle\0" + bytes(8) + len(packet).to_bytes(4)
+    data, pipeline = bytearray(head * is_bundled + packet), Mock()
+    for at, value in changes.items():
+        data[at % len(data)] = value
+    control = Control(Destination("127.0.0.1", 0), [], pipeline)
+    control.receive(bytes(data), "127.0.0.1")
+    assert control.ignored + len(pipeline.method_calls) == 1

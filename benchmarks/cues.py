@@ -1,0 +1,47 @@
+"""When cues really fire, with one on every true event of a folder of cases.
+
+Usage, from the top folder: python -m benchmarks.cues CASES
+"""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from livealign import Follower, Label, Reference
+from livealign.audio.files import AudioFile
+from livealign.audio.sources import FileSource
+from livealign.offline.scoring import read_truth
+from livealign.show.cues import CueList
+from livealign.show.osc import OscSender
+from livealign.show.pipeline import Pipeline, Taps
+from livealign.show.publisher import Publisher
+
+
+def run(case):
+    """Return the share of events whose cue fired on time, and each firing's distance in time."""
+    times, places = np.concatenate(read_truth(case / "truth.csv"), axis=1)
+    reference = Reference.load(next(case.glob("reference.*")))
+    source = FileSource(AudioFile(next(case.glob("live.*"))), fast=True)
+    pipeline = Pipeline(
+        source,
+        Follower(reference, sample_rate=source.sample_rate),
+        CueList([Label(place, place, "") for place in np.unique(places)]),
+        Publisher(OscSender([]), reference.duration),
+        duration=reference.duration,
+    )
+    fired = []
+    pipeline.run(Taps(cue=[lambda cue: fired.append((pipeline.position.live_time, cue.time))]))
+    fired_at, fired_for = np.reshape(fired, (-1, 2)).T
+    gaps = np.where(places[:, None] == fired_for, np.abs(times[:, None] - fired_at), np.inf)
+    return np.mean(gaps.min(axis=1, initial=np.inf) <= 0.25), gaps.min(axis=0)
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as pool:
+        cases = [path.parent for path in Path(sys.argv[1]).glob("*/*/truth.csv")]
+        shares, gaps = zip(*pool.map(run, cases), strict=True)
+    far = np.concatenate(gaps) > 2
+    print(f"{np.mean(shares):.1%} of the cues fired within 250 ms")
+    print(f"{far.sum()} of {len(far)} firings, {far.mean():.2%}, were over 2 s from their place")
