@@ -24,6 +24,7 @@ from livealign.reference import Reference
 
 # Prices, in merit. The right account earns about 25 a second, and a wrong one about nothing.
 _GOING_ON_PRICE = 6.5  # To start or resume where the playhead is.
+_STRAYING_FACTOR = 2.0  # Of the distance's price, if that account has run further than was played.
 _JUMP_PRICE = 15.0
 _DISTANCE_PRICE = 3.0  # For each e-fold of distance in seconds.
 _RESTART_PRICE = 4.0  # In place of the distance, for going back to the top after a stop.
@@ -31,7 +32,7 @@ _KEY_PRICE, _FIRST_KEY_PRICE = 15.0, 3.5
 # Until the piece has been heard, its opening is cheap in any key, and distance counts for more.
 _OPENING_PRICE, _OPENING_DISTANCE_FACTOR = 7.0, 1.8
 _RETURN_SHARE = 0.5  # Of its price, for a proven leader that comes back.
-_SLACK_FRAMES = 300  # This much may be played before a rival notices.
+_BRISK_TEMPO, _SLACK_FRAMES = 1.5, 300  # So much may be played while a rival leads, and before.
 
 # Rents, in merit for each frame. They keep chance from adding up to a price.
 _IDLE_RENT = 0.05  # With no leader, to be anywhere but at home.
@@ -45,6 +46,7 @@ _LOWEST_GOING_ON_BAR = -0.12  # However well it went before a pause, talk must n
 # Notes of a solo line match by chance for a while, so a jump takes most of a second to earn.
 _MAX_GAIN = 0.25
 
+# In merit: what a leader starts with, what proves it, and what it can save against a bad stretch.
 _FIRST_TRUST, FULL_TRUST, _MOST_TRUST = 4.0, 18.0, 29.0
 
 _MAX_RIVALS = 3
@@ -87,7 +89,7 @@ class Contest:
         self.limits, self._allow_jumps = limits, allow_jumps
         # A last chord and its echo fit too much else to be jumped to.
         self._whole = range(max(landmarks.last_note, 1))
-        self._end = len(reference.frames)
+        self._landmarks, self._end = landmarks, len(reference.frames)
         self._history: deque[Heard] = deque(maxlen=_MAX_REPLAY_FRAMES)
         self._compile(np.zeros(reference.frames.shape[1], np.float32))
         self.reset(0.0)
@@ -156,10 +158,9 @@ class Contest:
         self._leaderless_frames += 1
         self._bar.relax(is_quiet=self._matcher.is_quiet(heard.frame))
         if not self._going_on or self._going_on.idle_frames >= _GOING_ON_PATIENCE_FRAMES:
-            self._going_on = Rival(
-                self._open(self.home, _GOING_ON_SPREAD_FRAMES, self.semitones),
-                drone_rent=_EXPECTED_DRONE_RENT,
-            )
+            self.home = self._landmarks.next_sound(self.home)  # A silence may be cut short.
+            window = self._open(self.home, _GOING_ON_SPREAD_FRAMES, self.semitones)
+            self._going_on = Rival(window, drone_rent=_EXPECTED_DRONE_RENT)
         self._going_on.hear(heard._replace(bar=max(heard.bar, _LOWEST_GOING_ON_BAR)))
         return _IDLE_RENT
 
@@ -224,9 +225,9 @@ class Contest:
 
     def _price(self, rival: Rival) -> float:
         place, semitones = self._believed()
-        at, played = rival.window.place, 1.5 * rival.leading_frames
+        at, played = rival.window.place, _BRISK_TEMPO * rival.leading_frames
         if rival is self._going_on:
-            return _GOING_ON_PRICE + 2 * _distance_price(at - place - played)
+            return _GOING_ON_PRICE + _STRAYING_FACTOR * _distance_price(at - place - played)
         is_other_key = abs(rival.window.semitones - semitones) > _OTHER_KEY_SEMITONES
         if is_other_key and self.leader and abs(at - place) < 2 * _SAME_FRAMES:
             return _KEY_PRICE

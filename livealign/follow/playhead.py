@@ -3,11 +3,10 @@
 from math import inf
 
 from livealign.follow.contest import FULL_TRUST, Contest
-from livealign.follow.landmarks import Landmarks
+from livealign.follow.landmarks import LEAD_IN_FRAMES, Landmarks
 from livealign.follow.position import State
 from livealign.follow.window import Window
 
-_LEAD_IN_FRAMES = 6  # The playhead waits this far before a sound, so that a cue on it is to come.
 _JUMP_AHEAD_FRAMES = 250  # A smaller gap is closed by running, so that no cue is skipped.
 _MAX_MISSED_FRAMES = 800  # So is what was played while lost, but cues older than this are stale.
 _ENTRY_MARGIN_FRAMES, _MAX_RUN_UP_FRAMES = 70, 280
@@ -23,7 +22,7 @@ class Playhead:
 
     def __init__(self, landmarks: Landmarks) -> None:
         self._landmarks = landmarks
-        self.start = float(landmarks.first_sound - _LEAD_IN_FRAMES)
+        self.start = float(landmarks.first_sound - LEAD_IN_FRAMES)
         self.reset()
 
     def reset(self) -> None:
@@ -79,7 +78,9 @@ class Playhead:
         landing = min(max(entry - _ENTRY_MARGIN_FRAMES, target - _MAX_RUN_UP_FRAMES), target)
         was_lost = self._resting_state is State.SEARCHING and self.state is State.SEARCHING
         missed = min(self._unsure_frames * self.tempo, _MAX_MISSED_FRAMES) * was_lost
-        is_far_ahead = landing - self.place > _JUMP_AHEAD_FRAMES + missed
+        is_far_ahead = (
+            self._landmarks.sound_between(self.place, landing) > _JUMP_AHEAD_FRAMES + missed
+        )
         if is_far_ahead or target - self.place < -_JUMP_BACK_FRAMES:
             self._jump(max(landing, min(self.start, target)))
 

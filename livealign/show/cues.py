@@ -7,7 +7,7 @@ from math import inf
 from typing import Literal
 
 from livealign.errors import InputError
-from livealign.follow import Position, State
+from livealign.follow import State
 from livealign.labels import Label
 from livealign.labels.times import is_time, parse_time
 
@@ -58,10 +58,9 @@ class CueList:
         self._next = 0
         self._owed = range(0)
 
-    def jump(self, origin: float, position: Position) -> None:
-        """Move the pointer, after the position has jumped from `origin`."""
-        target = position.reference_time
-        if position.state is State.FOLLOWING and 0 < origin - target < _CORRECTION_SECONDS:
+    def jump(self, origin: float, target: float, state: State) -> None:
+        """Move the pointer, after the position has jumped."""
+        if state is State.FOLLOWING and 0 < origin - target < _CORRECTION_SECONDS:
             return
         first = self._owed.start if self._owed else self._next
         self._next = bisect_left(self._times, target - _ROUNDING_SECONDS)

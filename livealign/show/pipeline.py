@@ -49,6 +49,7 @@ class Pipeline:
         self._follower, self._check = follower, HealthCheck(source.sample_rate)
         self._actions: deque[Callable[[], None]] = deque()
         self._taps, self._is_stopped = Taps(), False
+        self._top = self.position.reference_time
         publisher.start(self.position, 0.0)
 
     @property
@@ -105,7 +106,7 @@ class Pipeline:
 
     def _seek(self, seconds: float) -> None:
         self._follower.seek(seconds)
-        self.cue_list.jump(seconds, self._follower.position)  # Even if it was there already.
+        self.cue_list.jump(seconds, seconds, State.HOLDING)  # Even if it was there already.
 
     def _hear(self, block: np.ndarray, *, arrived: float) -> None:
         taps, health = self._taps, self.health
@@ -126,7 +127,9 @@ class Pipeline:
             position = replace(position, state=State.SEARCHING, confidence=0.0)
         previous, self.position = self.position, position
         if position.jumps != previous.jumps:
-            self.cue_list.jump(previous.reference_time, position)
+            # The top is just before the first sound, but cues before that belong to it.
+            target = 0.0 if position.reference_time == self._top else position.reference_time
+            self.cue_list.jump(previous.reference_time, target, position.state)
         self.publisher.update(position, self.health, now)
         for cue in self.cue_list.passed(self.publisher.ahead(position), position.state):
             self.publisher.fire(cue)

@@ -3,6 +3,7 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pythonosc.udp_client import SimpleUDPClient
@@ -61,6 +62,24 @@ def test_cues_passed_while_it_was_unsure_are_not_lost(run):
     take = perform(1.0, (0, 38))
     take.audio[7 * RATE : 11 * RATE] = stage.applause(4)
     assert run(take) == list(range(0, 38, 4))
+
+
+def test_a_cue_before_the_first_sound_fires_at_each_start(run, cues):
+    cues.write_text("0\t0\tbeat -1\n")
+    assert run(perform(1.0, (0, stage.BEATS), 4.0, (0, 8))) == [-1, -1]
+
+
+@pytest.mark.parametrize("start", [None, 16.0])
+def test_a_cue_in_the_silence_between_movements_is_not_skipped(run, cues, tmp_path, start):
+    notes = [
+        n._replace(start=n.start + 24 * (n.start >= 24), end=n.end + 24 * (n.start >= 24))
+        for n in stage.PIECE
+    ]
+    soundfile.write(tmp_path / "two.wav", stage.render(stage.score(notes)), RATE)
+    write_cues(cues, [31, 48, 52])
+    first_movement = () if start else (1.0, (0, 24), stage.applause(4))
+    take = perform(*first_movement, 1.0, (24, 32))
+    assert run(take, reference=tmp_path / "two.wav", start=start) == [31, 48, 52]
 
 
 def test_start_takes_a_label_whose_cue_then_fires(run):
