@@ -1,8 +1,10 @@
 """Made-up music of any length, and ways to measure a command. Shared by the cost benchmarks."""
 
 import os
+import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -37,10 +39,15 @@ def write_piece(folder, seconds):
 def measure(*arguments):
     """Run livealign, and return its CPU seconds and its peak memory in MB (on Linux)."""
     process = subprocess.Popen([*COMMAND, *map(str, arguments)], stderr=subprocess.DEVNULL)
-    _, process.returncode, usage = os.wait4(process.pid, 0)
+    # The peak that wait4 gives may be our own, from before the command replaced it.
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        if peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text()):
+            megabytes = int(peak[1]) / 1024
+        time.sleep(0.05)
+    _, process.returncode, usage = ended
     if process.returncode:
         sys.exit(f"livealign {arguments[0]} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return usage.ru_utime + usage.ru_stime, megabytes
 
 
 def ask_peer(python, script, *paths):

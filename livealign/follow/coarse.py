@@ -1,5 +1,7 @@
 """Frames made coarse: a tenth of a second each, in a few dimensions. For searching, not timing."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from livealign.features.frames import CHROMA, ONSET, PACKED_UNIT, SPECTRUM
@@ -10,6 +12,7 @@ _DIMENSIONS = 48
 _CHROMA_BOOST = 2.0  # Over a tenth of a second, harmony says more than it does in a single frame.
 _KNEE = 0.15  # Shorter vectors fade to zero: silence matches nothing.
 _MAX_BASIS_ROWS = 10000
+_CHUNK_FRAMES = 6000 * COARSE_FRAMES  # Hours at once would double the memory of the reference.
 _FIRST_CHROMA, _FIRST_BAND = CHROMA.start, SPECTRUM.start
 
 
@@ -17,13 +20,24 @@ class CoarseSpace:
     """The directions in which one reference varies most. Products of its vectors are cosines."""
 
     def __init__(self, frames: np.ndarray) -> None:
-        sample = _emphasise(pool(frames)[:: 1 + len(frames) // COARSE_FRAMES // _MAX_BASIS_ROWS])
+        step = 1 + len(frames) // COARSE_FRAMES // _MAX_BASIS_ROWS
+        sample = np.concatenate(
+            [_emphasise(rows[::step].copy()) for rows in _pooled_chunks(frames)]
+        )
         _, directions = np.linalg.eigh(sample.T.astype(np.float64) @ sample)
         self._basis = np.ascontiguousarray(directions[:, ::-1][:, :_DIMENSIONS], np.float32)
+
+    def of_frames(self, frames: np.ndarray) -> np.ndarray:
+        """Pool and project packed frames."""
+        return np.concatenate([self.project(rows) for rows in _pooled_chunks(frames)])
 
     def project(self, pooled: np.ndarray) -> np.ndarray:
         """Turn pooled frames into vectors of length 1 at most, `(rows, dimensions)`."""
         return np.asarray(_emphasise(pooled) @ self._basis)
+
+
+def _pooled_chunks(frames: np.ndarray) -> Iterator[np.ndarray]:
+    return (pool(frames[at : at + _CHUNK_FRAMES]) for at in range(0, len(frames), _CHUNK_FRAMES))
 
 
 @kernel

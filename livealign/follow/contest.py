@@ -54,7 +54,8 @@ _GOING_ON_PATIENCE_FRAMES = 8  # It starts afresh this soon, so that it cannot w
 _PATIENCE_FRAMES = 50  # How long a rival is kept while it has no lead at all,
 _FORMER_LEADER_PATIENCE_FRAMES = 400  # and how long if it has led before.
 _PROPOSAL_EVERY_FRAMES = 10
-_MAX_REPLAY_FRAMES = 200
+_LONG_LOST_FRAMES = 1000  # After this, half as often: trying rivals is most of the cost of waiting.
+_MAX_REPLAY_FRAMES = 150
 _PROPOSAL_SPREAD_FRAMES, _GOING_ON_SPREAD_FRAMES = 15.0, 10.0
 _SAME_FRAMES, _SAME_SEMITONES = 20, 0.5  # Accounts closer than this are one.
 _OTHER_KEY_SEMITONES = 0.7
@@ -135,7 +136,8 @@ class Contest:
         place, semitones = self._believed()
         is_sure = self.trust > FULL_TRUST / 2 and self.is_proven
         self._search.step(frame, place=place, semitones=semitones, any_key=not is_sure)
-        if self._frames % _PROPOSAL_EVERY_FRAMES == 0:
+        is_long_lost = self._leaderless_frames > _LONG_LOST_FRAMES
+        if self._frames % (_PROPOSAL_EVERY_FRAMES * (1 + is_long_lost)) == 0:
             self._renew_rivals(place, semitones)
         self._decide()
 

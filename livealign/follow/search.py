@@ -1,4 +1,4 @@
-"""The search of the whole reference, in every key, for a better place than the current one."""
+"""The search of the reference, in every key, for a better place than the current one."""
 
 from collections.abc import Sequence
 from math import inf
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from livealign.features.frames import transpose
-from livealign.follow.coarse import COARSE_FRAMES, CoarseSpace, pool
+from livealign.follow.coarse import COARSE_FRAMES, CoarseSpace
 from livealign.jit import kernel
 
 # All in cosines, summed over coarse frames.
@@ -19,6 +19,8 @@ _KEY_COST = 0.1
 _MIN_LEAD = 0.5
 
 _SAME_PLACE = 5  # Coarse frames.
+# Five minutes either way. All keys over three hours would take half a core.
+_OTHER_KEY_REACH = 3000
 _SCALE = 127
 _TILE = 2048  # Places whose sums stay in the fastest cache.
 
@@ -40,8 +42,8 @@ class Search:
 
     def __init__(self, frames: np.ndarray, keys: Sequence[int]) -> None:
         self._space, self._keys = CoarseSpace(frames), keys
-        vectors = self._space.project(pool(frames))
-        self._places = np.ascontiguousarray(np.rint(vectors.T * _SCALE), np.int8)
+        vectors = self._space.of_frames(frames)
+        self._places = np.rint(vectors * _SCALE, out=vectors).T.astype(np.int8, order="C")
         count = len(vectors)
         distances = np.abs(np.arange(-count, count + 1))
         self._distance_costs = (_DISTANCE_COST * np.log1p(distances / 30)).astype(np.float32)
@@ -55,6 +57,7 @@ class Search:
         self._recent[:] = self._frames = 0
         self._is_live = [True] * len(self._keys)
         self._semitones = [0.0] * len(self._keys)
+        self._spans = [(0, 0)] * len(self._keys)
         self.forget()
 
     def forget(self) -> None:
@@ -78,8 +81,8 @@ class Search:
     ) -> Proposal | None:
         """Return the best lead within `reach`, away from the `known` pairs of place and pitch."""
         best_lead, best = -inf, None
-        low, high = self._coarse(reach.start), self._coarse(reach.stop) + 1
-        costs = self._distance_costs[self._places.shape[1] - self._coarse(place) :][low:high]
+        lowest, highest = self._coarse(reach.start), self._coarse(reach.stop) + 1
+        costs = self._distance_costs[self._places.shape[1] - self._coarse(place) :]
         for lane, pitch in enumerate(self._semitones):
             if not self._is_live[lane]:
                 continue
@@ -88,7 +91,8 @@ class Search:
                 if abs(known_pitch - pitch) < 0.5:
                     middle = self._coarse(known_place)
                     leads[max(middle - _SAME_PLACE, 0) : middle + _SAME_PLACE + 1] = 0
-            top, lead = _best(leads[low:high], costs, _MIN_LEAD)
+            low, high = max(self._spans[lane][0], lowest), min(self._spans[lane][1], highest)
+            top, lead = _best(leads[low:high], costs[low:], _MIN_LEAD)
             lead -= _KEY_COST * (abs(pitch - semitones) > 0.5)
             if lead > best_lead:
                 origin, age = self._origins[lane, :, 2 + low + top].tolist()
@@ -111,7 +115,15 @@ class Search:
         own, moved = self._space.project(
             np.array((transpose(heard, semitones), transpose(heard, pitch)))
         )
-        _challenge(self._leads[lane], self._origins[lane], self._places, moved, own, here)
+        low, high = self._spans[lane] = 0, self._places.shape[1]
+        if self._keys[lane] != round(semitones):
+            low, high = self._spans[lane] = (
+                max(here - _OTHER_KEY_REACH, 0),
+                min(here + _OTHER_KEY_REACH, high),
+            )
+        rows = self._leads[lane], *self._origins[lane]
+        leads, origins, ages = (row[low : high + 2] for row in rows)
+        _challenge(leads, origins, ages, self._places, moved, own, here, low)
         self._is_live[lane], self._semitones[lane] = True, pitch
 
 
@@ -141,22 +153,25 @@ def _cosines(places: np.ndarray, vector: np.ndarray, low: int, high: int) -> np.
 def _challenge(
     leads: np.ndarray,
     origins: np.ndarray,
+    ages: np.ndarray,
     places: np.ndarray,
     vector: np.ndarray,
     own_vector: np.ndarray,
     here: int,
+    low: int,
 ) -> None:
-    f32, count = np.float32, places.shape[1]
-    ours = _cosines(places, own_vector, max(here - 2, 0), min(here + 2, count)).max()
-    gains = _cosines(places, vector, 0, count) - f32(max(ours, _LEAST_BASELINE) + _MARGIN)
-    old, old_origins, old_ages = leads.copy(), origins[0].copy(), origins[1].copy()
+    """Move the leads on by a step. They belong to the places from `low`, after their padding."""
+    f32, count = np.float32, len(leads) - 2
+    ours = _cosines(places, own_vector, max(here - 2, 0), min(here + 2, low + count)).max()
+    gains = _cosines(places, vector, low, low + count) - f32(max(ours, _LEAST_BASELINE) + _MARGIN)
+    old, old_origins, old_ages = leads.copy(), origins.copy(), ages.copy()
     for j in range(count):
         # Plain choices between values that are already loaded, so that the loop vectorises.
-        lead, origin, age = f32(0), np.int32(j), np.int32(0)
+        lead, origin, age = f32(0), np.int32(low + j), np.int32(0)
         for step in range(3):
             source = j + step
             value = old[source] - f32(_BEND_COST * (step != 1))
             source_origin, source_age = old_origins[source], old_ages[source]
             if value > lead:
                 lead, origin, age = value, source_origin, source_age
-        leads[j + 2], origins[0, j + 2], origins[1, j + 2] = lead + gains[j], origin, age + 1
+        leads[j + 2], origins[j + 2], ages[j + 2] = lead + gains[j], origin, age + 1

@@ -27,7 +27,7 @@ class Survey(NamedTuple):
 
 def survey(reference: Reference, live: Reference, pins: Mapping[int, int]) -> Survey:
     space = CoarseSpace(reference.frames)
-    places, pooled = space.project(pool(reference.frames)), pool(live.frames)
+    places, pooled = space.of_frames(reference.frames), pool(live.frames)
     first_place = find_landmarks(reference.levels_db).first_sound // COARSE_FRAMES
 
     def vectors(rows: np.ndarray, semitones: float | np.ndarray) -> np.ndarray:
