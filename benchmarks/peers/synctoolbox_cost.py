@@ -43,4 +43,4 @@ align(*sys.argv[1:3])
 started = time.process_time()
 for pair in zip(sys.argv[1::2], sys.argv[2::2], strict=True):
     align(*pair)
-print(time.process_time() - started)
+print(f"\n{time.process_time() - started}")  # After its own line of dots.
