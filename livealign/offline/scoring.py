@@ -24,6 +24,7 @@ _FOUND_SECONDS, _STAY_SECONDS = 0.5, 3.0  # It has recovered once it stays this 
 _MID_START_SECONDS = 15.0  # A performance that begins further in has to be found, like a jump.
 _EVENT_SECONDS, _SURE_CONFIDENCE, _PAUSE_SECONDS = 0.25, 0.8, 1.0  # For a map as the truth.
 _CUT_SECONDS = 5.0
+_BEFORE_START = -1.0
 
 
 class Events(NamedTuple):
@@ -51,7 +52,8 @@ class Score:
     @classmethod
     def of_log(cls, log: Alignment, truth: Sequence[Events]) -> Self:
         """An error is how early or late a cue on the event would have fired."""
-        time, place = log.live_time, log.reference_time
+        # As if it came from just before the reference, so that its first row can pass an event.
+        time, place = np.append(0, log.live_time), np.append(_BEFORE_START, log.reference_time)
         opens = [0.0, *(each.live[-1] for each in truth[:-1])]
         closes = [*(each.live[0] + _LATE_CUE_SECONDS for each in truth[1:]), np.inf]
         errors, is_judged = [], time <= truth[-1].live[-1]
@@ -61,7 +63,7 @@ class Score:
             )
             errors.append(np.abs(cue_errors(time[span], place[span], events)))
             is_judged &= (time < events.live[0]) | (time > events.live[0] + _SETTLING_SECONDS)
-        moves = np.diff(place)[is_judged[1:]]
+        moves = np.diff(log.reference_time)[is_judged[2:]]
         to_find = truth if truth[0].reference[0] > _MID_START_SECONDS else truth[1:]
         return cls(
             np.concatenate(errors),
