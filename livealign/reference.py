@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Self
-from zipfile import BadZipFile
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from livealign.outputs import replacing
 FORMAT_VERSION = 1
 
 _MIN_SECONDS = 1.0
+_MAX_PREPARED_BYTES = 1_600_000_000  # A day of music.
 # In music the chroma is still much the same a sixth of a second later (0.35 and up); in speech,
 # whose pitch always glides, it is not (under 0.15).
 _PERSISTENCE_FRAMES, _MIN_MUSIC_PERSISTENCE = 16, 0.22
@@ -120,6 +120,8 @@ class Reference:
     def _open_prepared(cls, path: Path, content: Content | None) -> Self:
         try:
             with np.load(path, allow_pickle=False) as saved:
+                if sum(each.file_size for each in saved.zip.infolist()) > _MAX_PREPARED_BYTES:
+                    raise ValueError("it would unpack to more than any reference holds")
                 if (version := int(saved["format_version"])) <= FORMAT_VERSION:
                     reference = cls(
                         float(saved["duration"]),
@@ -128,7 +130,7 @@ class Reference:
                         saved["levels_db"],
                     )
                     reference._check_shapes()
-        except (BadZipFile, OSError, EOFError, LookupError, TypeError, ValueError, RuntimeError):
+        except Exception:  # Zip, zlib and numpy each have many ways to say that a file is bad.
             raise InputError(
                 f"{path}: is damaged, or not a prepared reference. Run livealign prepare again."
             ) from None

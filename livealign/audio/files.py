@@ -19,6 +19,7 @@ MAX_HOURS, MAX_CHANNELS = 24, 256
 MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ = 4000, 384000
 
 _BLOCK_SAMPLES = 1 << 16
+_MAX_PART_BYTES = 2_000_000_000  # WAV ends at 4 GiB, and some programs stop reading at 2.
 _SILENT_RANGE = 2e-4  # Six steps of 16-bit audio: dither and nothing else.
 _MAX_SHORTFALL_SECONDS = 0.25  # Lossy formats differ from their headers by a few packets.
 _UNKNOWN_LENGTH, _STREAMED_SIZE = 1 << 62, 0x7FFF0000  # What headers hold in place of a length.
@@ -56,7 +57,9 @@ class AudioFile:
         self._least_seconds = (self.duration - _MAX_SHORTFALL_SECONDS) * (
             self._is_native or is_exact
         )
-        self._further = [AudioFile(part) for part in further_parts(self.path)]
+        # Only a full part goes on: any other file may have a neighbour of that name by chance.
+        is_full = round(self.duration * self.sample_rate) == part_samples(self.channels)
+        self._further = [AudioFile(part) for part in further_parts(self.path) if is_full]
         self.duration += sum(part.duration for part in self._further)
         self._check_limits()
 
@@ -124,6 +127,11 @@ class AudioFile:
 
     def _error(self, message: str) -> InputError:
         return InputError(f"{self.path}: {message}")
+
+
+def part_samples(channels: int) -> int:
+    """Return how many 32-bit samples of each channel a recording holds before it rolls over."""
+    return _MAX_PART_BYTES // 4 // channels
 
 
 def part_path(first: Path, number: int) -> Path:

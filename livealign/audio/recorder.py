@@ -6,11 +6,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from livealign.audio.files import further_parts, part_path
+from livealign.audio.files import further_parts, part_path, part_samples
 from livealign.errors import InputError
-
-# WAV ends at 4 GiB, and some programs stop reading at 2.
-_MAX_PART_BYTES = 2_000_000_000
 
 
 def check_recording(path: Path) -> None:
@@ -51,7 +48,7 @@ class Recorder:
         self._parts += 1
         path, self._room = (
             part_path(self._path, self._parts),
-            _MAX_PART_BYTES // 4 // self._channels,
+            part_samples(self._channels),
         )
         check_recording(path)
         try:

@@ -7,4 +7,4 @@ def format_row(
     live_time: float, reference_time: float, tempo: float, confidence: float, state: str
 ) -> str:
     # Six decimals name the very sample, at any common rate.
-    return f"{live_time:.6f},{reference_time:.4f},{tempo:.3f},{confidence:.3f},{state}\n"
+    return f"{live_time:.6f},{reference_time:z.4f},{tempo:z.3f},{confidence:z.3f},{state}\n"

@@ -96,8 +96,9 @@ class Monitor:
 
     def _admit(self, request: web.Request) -> None:
         # Another site can point its own name at this machine, but not a number or our name.
-        ours = re.escape(socket.gethostname().split(".")[0])
-        names = rf"([\d.]+|\[[\da-f:.]+\]|localhost|{ours}(\.local|\.lan)?)(:\d+)?"
+        name = socket.gethostname()
+        ours = rf"{re.escape(name)}|{re.escape(name.split('.')[0])}(\.local|\.lan)?"
+        names = rf"([\d.]+|\[[\da-f:.]+\]|localhost|{ours})(:\d+)?"
         host = request.headers.get("Host", "")
         if not re.fullmatch(names, host, re.IGNORECASE):
             raise web.HTTPForbidden(text="Open the monitor by this machine's IP address.")

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import livealign
-from livealign.audio import recorder
+from livealign.audio import files, recorder
 from livealign.audio.files import AudioFile
 from tests import stage
 from tests.stage import RATE
@@ -119,13 +119,15 @@ def test_a_truncated_file_is_used_as_far_as_it_goes(tmp_path, name):
 
 
 def test_a_recording_that_rolled_over_is_read_as_one(reference, clean, tmp_path, monkeypatch):
-    monkeypatch.setattr(recorder, "_MAX_PART_BYTES", 400_000)
+    monkeypatch.setattr(files, "_MAX_PART_BYTES", 400_000)
     recording = recorder.Recorder(tmp_path / "a.wav", sample_rate=RATE, channels=1)
     for block in np.array_split(AUDIO[:, None], 7):
         recording.write([block])
     recording.close()
     assert {path.name for path in tmp_path.iterdir()} == {"a.wav", "a.part2.wav", "a.part3.wav"}
     np.testing.assert_allclose(places(reference, tmp_path / "a.wav"), clean, atol=0.005)
+    soundfile.write(tmp_path / "a.wav", AUDIO[:RATE], RATE)  # Not full, so it has no parts.
+    assert AudioFile(tmp_path / "a.wav").duration == 1
     (tmp_path / "a.wav").unlink()
     with pytest.raises(livealign.InputError, match=r"part2\.wav: a recording is never overwritten"):
         recorder.Recorder(tmp_path / "a.wav", sample_rate=RATE, channels=1)

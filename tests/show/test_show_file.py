@@ -124,10 +124,12 @@ def test_a_mistake_is_reported_with_its_line(folder, text, line, words):
 
 def test_flags_override_the_file_and_its_paths_are_relative_to_it(folder, receiver):
     text = 'Reference = "song.flac"\r\ndevice = "desk"\r\nlog = "log.csv"\r\nno-jumps = true\r\n'
+    text += f'osc = "{receiver.address}"'
     (folder / "show.toml").write_bytes(text.encode("utf-16"))
     arguments = "follow", "--show", folder / "show.toml", "--input", folder / "take.wav", "--fast"
     assert livealign(*arguments, cwd=folder.parent).returncode == 0
     assert "following" in (folder / "log.csv").read_text()
+    assert receiver.values("/livealign/position")
     refused = livealign(*arguments, "--key", 40)
     assert_refused(refused, "semitones")
     assert "show.toml" not in refused.stderr
