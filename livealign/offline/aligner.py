@@ -99,7 +99,7 @@ def align_analysed(
     pins = {min(t, len(live.frames) - 1): place for place, t in frames.tolist()}
     surveyed = survey(reference, live, pins)
     track, jump_rows = refine(reference, live, surveyed, pins, progress)
-    if not verdict.is_match(track):
+    if not verdict.is_match(track, len(reference.frames)):
         return None
     first = round(_FRAME_LAG_SECONDS * FRAME_RATE_HZ) - 1  # The row at time zero.
     live_time = np.arange(len(track.place) - first) / FRAME_RATE_HZ

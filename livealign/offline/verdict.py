@@ -9,6 +9,8 @@ from livealign.offline.refine import Track
 
 # In mean merit. Unrelated music stays under -0.05, and the hardest true pairs reach -0.02.
 _MIN_WHOLE_MERIT = -0.04
+# A note or two fit somewhere in any long piece, in some key, so more is asked of a short take.
+_SHORT_FRAMES, _SHORT_MERIT = 600, 0.35
 # A take may be mostly something else, but then a passage of it has to match beyond doubt.
 _MIN_PASSAGE_MERIT, _PASSAGE_FRAMES = 0.06, 2000
 _NO_MATCH_MERIT, _NO_MATCH_FRAMES = -0.09, 600
@@ -17,8 +19,11 @@ _MIN_PLAYING = 0.1  # Rests and pauses prove nothing, however long they are.
 _PAUSE_DROP_DB = 15.0  # Under the level of the playing. Anything louder is material of its own.
 
 
-def is_match(track: Track) -> bool:
-    if track.playing.mean() > _MIN_PLAYING and _mean_merit(track, None) > _MIN_WHOLE_MERIT:
+def is_match(track: Track, reference_frames: int) -> bool:
+    shortness = max(1 - track.playing.sum() / _SHORT_FRAMES, 0)
+    choice = max(1 - len(track.place) / reference_frames, 0)
+    least = _MIN_WHOLE_MERIT + _SHORT_MERIT * shortness * choice
+    if track.playing.mean() > _MIN_PLAYING and _mean_merit(track, None) > least:
         return True
     sums = np.cumsum(track.merit)
     passages = (sums[_PASSAGE_FRAMES:] - sums[:-_PASSAGE_FRAMES]) / _PASSAGE_FRAMES

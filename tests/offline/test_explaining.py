@@ -3,6 +3,7 @@ import pytest
 import soundfile
 
 import livealign
+from livealign.audio.synthesis import Note
 from tests import stage
 from tests.stage import RATE, perform, written_time
 from tests.system import livealign as run
@@ -38,7 +39,12 @@ def test_a_drowned_passage_is_worth_checking(reference, take_path, tmp_path):
     assert all(13 < start < end < 20 for start, end in alignment.doubts)
 
 
-@pytest.mark.parametrize("other", [stage.other_piece().audio, stage.applause(20), stage.talk(20)])
+ONE_NOTE = stage.render([Note(0.2, 2.2, 69, 0.2)], stage.HORN)
+
+
+@pytest.mark.parametrize(
+    "other", [stage.other_piece().audio, stage.applause(20), stage.talk(20), ONE_NOTE]
+)
 def test_unrelated_recordings_get_exit_code_3_and_no_map(reference_path, tmp_path, other):
     soundfile.write(tmp_path / "a.wav", other, RATE)
     result = run("align", reference_path, "a.wav", "-o", "a.csv", cwd=tmp_path)
