@@ -161,7 +161,7 @@ def test_a_signal_ends_it_with_every_file_complete(
     outputs = "--log", "log.csv", "--record", "in.wav", "--refine", "map.csv"
     arguments = "--input", take_path, "--osc", receiver.address, *outputs
     process = start_livealign("follow", reference_path, *arguments, cwd=tmp_path)
-    wait_until(lambda: max(receiver.values("/livealign/position"), default=0) > 3)
+    wait_until(lambda: max(receiver.values("/livealign/position"), default=0) > 7)
     process.send_signal(number)
     assert "Traceback" not in process.communicate(timeout=120)[1]
     assert process.returncode == 0
