@@ -1,5 +1,8 @@
 """The errors that livealign raises on purpose. Each message is one line: cause, then remedy."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class LivealignError(Exception):
     """The base of every error that a user can put right."""
@@ -19,3 +22,12 @@ class MismatchError(LivealignError):
     """Two recordings are not of the same piece."""
 
     exit_code = 3
+
+
+@contextmanager
+def prefixed(where: str) -> Iterator[None]:
+    """Put `where` before the message of any of these errors within."""
+    try:
+        yield
+    except LivealignError as error:
+        raise type(error)(f"{where}{error}") from None

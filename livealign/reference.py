@@ -77,8 +77,7 @@ class Reference:
         if signature == b"MThd":
             return cls._analyse(MidiFile(path), content or "music", progress)
         audio = AudioFile(path)
-        if audio.is_silent():
-            raise InputError(f"{path}: is silent. Check that the right track was exported.")
+        audio.require_sound()
         reference = cls._analyse(audio, content or "music", progress)
         if content is None and _persistence(reference.frames) < _MIN_MUSIC_PERSISTENCE:
             return cls._analyse(audio, "speech", progress)

@@ -17,6 +17,7 @@ from pythonosc.osc_message import OscMessage
 from tests.stage import RATE
 
 COMMAND = [sys.executable, "-m", "livealign"]
+LOG_AND_RECORD = "--log", "log.csv", "--record", "in.wav"
 
 
 def livealign(*arguments, **options):
@@ -34,6 +35,12 @@ def start_livealign(*arguments, **options):
         if line.startswith("Listening"):
             return process
     pytest.fail(f"it ended before it listened: {process.said}")
+
+
+def listen(reference_path, sound_server, receiver, folder):
+    """Follow the sound server's stream, keeping a log and a recording in the folder."""
+    options = "--device", "pulse", "--osc", receiver.address, *LOG_AND_RECORD
+    return start_livealign("follow", reference_path, *options, env=sound_server.env, cwd=folder)
 
 
 def unused_port(kind=socket.SOCK_DGRAM):

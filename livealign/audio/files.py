@@ -90,6 +90,10 @@ class AudioFile:
         finite = (np.where(np.isfinite(block), block, 0) for block in self.blocks(channel))
         return not any((np.abs(block - block[0]) > _SILENT_RANGE).any() for block in finite)
 
+    def require_sound(self) -> None:
+        if self.is_silent():
+            raise self._error("is silent. Check that the right track was exported.")
+
     def _check_limits(self) -> None:
         if not MIN_SAMPLE_RATE_HZ <= self.sample_rate <= MAX_SAMPLE_RATE_HZ:
             raise self._error(

@@ -96,7 +96,7 @@ def _cue_line(pipeline: Pipeline) -> Text:
     if offset:
         line.append(f"offset {1000 * offset:+.0f} ms   ")
     if cue := pipeline.cue_list.around(position.reference_time)[1]:
-        seconds = max(cue.time - pipeline.publisher.ahead(position), 0) / position.tempo
+        seconds = pipeline.countdown(cue)
         line.append(printable(f"cue {cue.number} in {seconds:.1f} s: {cue.label}"))
     return line if len(line) > 1 else Text()
 

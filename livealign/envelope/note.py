@@ -47,8 +47,7 @@ def segment_note(
     file = AudioFile(path)
     if file.duration > MAX_NOTE_SECONDS:
         raise InputError(f"{path}: is over {MAX_NOTE_SECONDS} s long. Cut out one note.")
-    if file.is_silent():
-        raise InputError(f"{path}: is silent. Check that the right track was exported.")
+    file.require_sound()
     audio = np.concatenate(list(mixed(file.blocks(), file.sample_rate)))
     levels = _levels(audio, file.sample_rate)
     note = _endpoints(levels)

@@ -5,8 +5,8 @@ from typing import Any
 FOCUS_FRAMES = 8
 
 # A wrong place can earn fair evidence, by bending time to suit each note. But its belief is then
-# spread out, and its tempo wavers. Weighing those in halves the mistakes. The weights come from a
-# logistic regression of right accounts against wrong ones, and have wide optima.
+# spread out, and its tempo wavers. Weighing those in halves the mistakes. The weights began as a
+# logistic regression of right accounts against wrong ones, and were then eased for solo voices.
 _FOCUS_WEIGHT, _WAVERING_WEIGHT, _BREAK_EVEN = 0.25, 0.3, 0.33
 
 

@@ -82,9 +82,11 @@ def write_labels(
 def _parse(text: str, path: Path) -> list[Label]:
     if text.count("\n") > 10 * MAX_LABELS:
         raise InputError(f"{path}: has over {10 * MAX_LABELS} lines. Split it.")
+    if text.lstrip().startswith("WEBVTT"):
+        return subtitles.parse_subtitles(text, path)
     # The first line with a time in it decides, since a label's text may look like any of these.
     for line in text[:65536].split("\n"):
-        if subtitles.TIMING.match(line) or text.lstrip().startswith("WEBVTT"):
+        if subtitles.TIMING.match(line):
             return subtitles.parse_subtitles(text, path)
         if subtitles.STAMP.match(line.strip()):
             return subtitles.parse_lrc(text, path)

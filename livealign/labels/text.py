@@ -3,11 +3,10 @@
 import codecs
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from livealign.errors import InputError
+from livealign.errors import InputError, prefixed
 from livealign.inputs import read_whole
 
 MAX_TEXT_MEGABYTES = 16
@@ -30,13 +29,8 @@ def read_text(path: Path, *, max_megabytes: int = MAX_TEXT_MEGABYTES) -> str:
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
 
 
-@contextmanager
-def at_line(path: Path, number: int) -> Iterator[None]:
-    """Put the file and line before the message of any `InputError` within."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}:{number}: {error}") from None
+def at_line(path: Path, number: int) -> AbstractContextManager[None]:
+    return prefixed(f"{path}:{number}: ")
 
 
 def _decode(data: bytes, path: Path) -> str:

@@ -72,7 +72,8 @@ def find_parts(
     entry = int(np.argmax(state != State.WAITING))
     parts = [Part("offset", live.item(0), live.item(entry), 0.0, reference.item(entry))]
     jumps = {row for row in jump_rows.tolist() if row > entry}
-    changes = np.flatnonzero(np.where(stops, state, "")[1:] != np.where(stops, state, "")[:-1]) + 1
+    kinds = np.where(stops, state, "")
+    changes = np.flatnonzero(kinds[1:] != kinds[:-1]) + 1
     edges = {entry, len(live), *jumps, *changes[changes > entry].tolist()}
     for start, stop in pairwise(sorted(edges)):
         if start in jumps:

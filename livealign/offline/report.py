@@ -16,7 +16,6 @@ from livealign.follow.pitch import describe_pitch
 from livealign.follow.position import State
 from livealign.offline.alignment import Alignment
 from livealign.offline.curves import corners, smooth
-from livealign.offline.passages import split
 from livealign.offline.sound import mono_blocks, open_sound
 from livealign.outputs import replacing
 
@@ -63,7 +62,7 @@ def _describe(take: Take) -> dict[str, Any]:
     alignment = take.alignment
     time, is_playing = alignment.live_time, alignment.state == State.FOLLOWING
     passages = []
-    for each in split(time, alignment.reference_time, alignment.state, alignment.jump_rows):
+    for each in alignment._passages:
         kept = corners(each.live, each.reference, _MAP_TOLERANCE_SECONDS)
         passages.append(
             {"live": _listed(each.live[kept]), "reference": _listed(each.reference[kept])}

@@ -7,7 +7,7 @@ import numpy as np
 
 from livealign.labels import Label
 from livealign.offline.alignment import Alignment
-from livealign.offline.passages import Passage, split
+from livealign.offline.passages import Passage
 
 # A label that only reaches this far into a passage belongs to the one next to it.
 _MIN_OVERLAP_SECONDS = 0.3
@@ -27,9 +27,7 @@ def transfer(
     carried, left_out : list of Label
         In order of time. The second holds, unchanged, those that have no place on the other side.
     """
-    passages = split(
-        alignment.live_time, alignment.reference_time, alignment.state, alignment.jump_rows
-    )
+    passages = alignment._passages
     carry = _backwards if to_reference else _forwards
     carried: list[Label] = []
     left_out: list[Label] = []

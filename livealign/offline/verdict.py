@@ -23,7 +23,7 @@ def is_match(track: Track, reference_frames: int) -> bool:
     shortness = max(1 - track.playing.sum() / _SHORT_FRAMES, 0)
     choice = max(1 - len(track.place) / reference_frames, 0)
     least = _MIN_WHOLE_MERIT + _SHORT_MERIT * shortness * choice
-    if track.playing.mean() > _MIN_PLAYING and _mean_merit(track, None) > least:
+    if track.playing.mean() > _MIN_PLAYING and track.merit.sum() > least * track.playing.sum():
         return True
     sums = np.cumsum(track.merit)
     passages = (sums[_PASSAGE_FRAMES:] - sums[:-_PASSAGE_FRAMES]) / _PASSAGE_FRAMES
@@ -51,9 +51,7 @@ def states(track: Track, levels_db: np.ndarray, landmarks: Landmarks) -> np.ndar
     return state
 
 
-def _mean_merit(track: Track, reach: int | None) -> np.ndarray:
-    """Return the merit for each frame of playing: around each frame, or else overall."""
-    if reach is None:
-        return np.asarray(track.merit.sum() / track.playing.sum())
+def _mean_merit(track: Track, reach: int) -> np.ndarray:
+    """Return the merit for each frame of playing, around each frame."""
     playing = np.maximum(smooth(track.playing, reach), _MIN_PLAYING)
     return np.asarray(smooth(track.merit, reach) / playing)

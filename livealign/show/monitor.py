@@ -1,4 +1,4 @@
-"""The monitor's web server. It runs on its own thread, and only ever reads the show's state."""
+"""The monitor's web server. It runs on its own thread, and the show never waits for it."""
 
 import asyncio
 import json
@@ -152,8 +152,7 @@ async def _page(request: web.Request) -> web.Response:
 
 def _status(pipeline: Pipeline) -> dict[str, Any]:
     position, cue_list = pipeline.position, pipeline.cue_list
-    seconds = pipeline.publisher.ahead(position)
-    current, upcoming = cue_list.around(seconds)
+    current, upcoming = cue_list.around(pipeline.publisher.ahead(position))
     return {
         "time": position.reference_time,
         "state": position.state,
@@ -167,7 +166,7 @@ def _status(pipeline: Pipeline) -> dict[str, Any]:
         "armed": cue_list.is_armed,
         "current": current.number if current and position.state is not State.WAITING else None,
         "next": upcoming and upcoming.number,
-        "countdown": upcoming and max(upcoming.time - seconds, 0) / position.tempo,
+        "countdown": upcoming and pipeline.countdown(upcoming),
     }
 
 

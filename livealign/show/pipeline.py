@@ -56,6 +56,11 @@ class Pipeline:
     def health(self) -> Health:
         return self._check.health
 
+    def countdown(self, cue: Cue) -> float:
+        """Return the seconds until a cue fires, at the present tempo."""
+        position = self.position
+        return max(cue.time - self.publisher.ahead(position), 0) / position.tempo
+
     def goto(self, target: float | str) -> None:
         seconds = self.cue_list.time_of(target)
         check_within(seconds, self.duration)

@@ -7,9 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+from livealign.errors import prefixed
 from livealign.features.extractor import Content
 from livealign.show.cues import Skipped
-from livealign.show.showfile import ShowFile, prefixed
+from livealign.show.showfile import ShowFile
 
 File = str | PathLike[str]
 

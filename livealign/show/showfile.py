@@ -2,13 +2,13 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from livealign.errors import InputError, LivealignError
+from livealign.errors import InputError, prefixed
 from livealign.labels.text import read_text
 
 # Given a key, this puts its file and line before any error within.
@@ -100,11 +100,3 @@ def _normalised(value: Any) -> Any:
 
 def _normal_key(key: str) -> str:
     return key.lower().replace("-", "_")
-
-
-@contextmanager
-def prefixed(where: str) -> Iterator[None]:
-    try:
-        yield
-    except LivealignError as error:
-        raise type(error)(f"{where}{error}") from None

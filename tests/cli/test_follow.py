@@ -13,8 +13,10 @@ import soundfile
 from tests import stage
 from tests.system import (
     COMMAND,
+    LOG_AND_RECORD,
     Receiver,
     assert_refused,
+    listen,
     livealign,
     need,
     read_table,
@@ -33,7 +35,7 @@ def test_log_recording_and_refined_map_share_one_time_axis(
     reference_path, take, take_path, tmp_path
 ):
     assert livealign("prepare", reference_path, "-o", tmp_path / "ref.npz").returncode == 0
-    outputs = "--log", "log.csv", "--record", "in.wav", "--refine", "map.csv"
+    outputs = *LOG_AND_RECORD, "--refine", "map.csv"
     result = livealign("follow", "ref.npz", "--input", take_path, "--fast", *outputs, cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     assert "following" in result.stderr
@@ -123,17 +125,7 @@ def test_a_real_audio_stream_is_followed(reference_path, sound_server, receiver,
     env, take = sound_server.env, stage.perform(1.0, (0, 24))
     assert re.search(r"\d+  pulse ", livealign("devices", env=env).stdout)
     assert_refused(livealign("follow", reference_path, "--device", "desk", env=env), "'desk'")
-    options = (
-        "--device",
-        "pulse",
-        "--osc",
-        receiver.address,
-        "--log",
-        "log.csv",
-        "--record",
-        "in.wav",
-    )
-    process = start_livealign("follow", reference_path, *options, env=env, cwd=tmp_path)
+    process = listen(reference_path, sound_server, receiver, tmp_path)
     try:
         sound_server.play(take.save(tmp_path / "take.wav"))
     finally:
@@ -158,7 +150,7 @@ def test_a_real_audio_stream_is_followed(reference_path, sound_server, receiver,
 def test_a_signal_ends_it_with_every_file_complete(
     reference_path, take_path, receiver, tmp_path, number
 ):
-    outputs = "--log", "log.csv", "--record", "in.wav", "--refine", "map.csv"
+    outputs = *LOG_AND_RECORD, "--refine", "map.csv"
     arguments = "--input", take_path, "--osc", receiver.address, *outputs
     process = start_livealign("follow", reference_path, *arguments, cwd=tmp_path)
     wait_until(lambda: max(receiver.values("/livealign/position"), default=0) > 7)

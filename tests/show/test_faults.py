@@ -17,27 +17,22 @@ import soundfile
 import livealign as package
 from tests import stage
 from tests.stage import RATE
-from tests.system import COMMAND, FedShow, livealign, read_table, start_livealign, wait_until
+from tests.system import (
+    COMMAND,
+    LOG_AND_RECORD,
+    FedShow,
+    listen,
+    livealign,
+    read_table,
+    start_livealign,
+    wait_until,
+)
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs signals, limits and ptys")
 
 
 def position(receiver):
     return (receiver.values("/livealign/position") or [0])[-1]
-
-
-def listen(reference_path, sound_server, receiver, folder):
-    options = (
-        "--device",
-        "pulse",
-        "--osc",
-        receiver.address,
-        "--log",
-        "log.csv",
-        "--record",
-        "in.wav",
-    )
-    return start_livealign("follow", reference_path, *options, env=sound_server.env, cwd=folder)
 
 
 def finish(process, folder):
@@ -125,7 +120,7 @@ def test_a_full_disk_stops_the_files_but_not_the_show(
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
     livealign("follow", reference_path, "--input", take_path, "--fast")  # Kernels are saved first.
-    options = "--fast", "--osc", receiver.address, "--log", "log.csv", "--record", "in.wav"
+    options = "--fast", "--osc", receiver.address, *LOG_AND_RECORD
     result = livealign(
         "follow", reference_path, "--input", take_path, *options, cwd=tmp_path, preexec_fn=fill_disk
     )
@@ -136,16 +131,7 @@ def test_a_full_disk_stops_the_files_but_not_the_show(
 
 
 def test_after_kill_9_the_files_open(reference_path, take_path, receiver, tmp_path):
-    options = (
-        "--input",
-        take_path,
-        "--osc",
-        receiver.address,
-        "--log",
-        "log.csv",
-        "--record",
-        "in.wav",
-    )
+    options = "--input", take_path, "--osc", receiver.address, *LOG_AND_RECORD
     process = start_livealign("follow", reference_path, *options, cwd=tmp_path)
     wait_until(lambda: position(receiver) > 5)
     process.kill()
