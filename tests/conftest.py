@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 import soundfile
 from hypothesis import settings
-from playwright.sync_api import sync_playwright
 
 from livealign import Reference
 from tests import stage
@@ -49,6 +48,8 @@ def receiver():
 
 @pytest.fixture(scope="session")
 def browser():
+    from playwright.sync_api import sync_playwright
+
     need("chromium", "chromium")
     quiet = "disable-gpu", "disable-quic", "disable-background-networking", "mute-audio"
     # No name resolves, so the browser can reach nothing but the servers that the tests start.

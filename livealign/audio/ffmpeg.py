@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any, cast
 
 import av
 import numpy as np
@@ -10,6 +11,10 @@ from av.container import InputContainer
 from livealign.errors import InputError
 
 _BLOCK_SAMPLES = 1 << 16
+# Before version 19, PyAV refuses a file whose tags are not UTF-8. Since then it has no such option.
+_ANY_TAGS: dict[str, Any] = (
+    {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 def probe(path: Path) -> tuple[int, int, float, bool]:
@@ -80,4 +85,4 @@ def _silence(like: av.AudioFrame, samples: int) -> Iterator[av.AudioFrame]:
 def _open(path: Path) -> InputContainer:
     # A playlist under an audio file's name must not make us fetch anything.
     options = {"protocol_whitelist": "file"}
-    return av.open(str(path.absolute()), options=options, metadata_errors="ignore")
+    return cast(InputContainer, av.open(str(path.absolute()), options=options, **_ANY_TAGS))

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import livealign
 from livealign.audio import files, recorder
 from livealign.audio.files import AudioFile
-from tests import stage
+from tests import stage, system
 from tests.stage import RATE
 
 TAKE = stage.perform(1.0, (0, 20))
@@ -51,10 +51,16 @@ def unclosed(path):
     path.write_bytes(data[:4] + b"\x08\0\0\0" + data[8:40] + bytes(4) + data[44:])
 
 
+def with_latin_1_tags(path):
+    encode(path, "aac")
+    path.write_bytes(path.read_bytes().replace(b"Lavf", "Café".encode("latin-1")))
+
+
 FILES = {
     "cbr.mp3": lambda path: encode(path, "mp3"),
     "vbr.mp3": write(rate=44100, bitrate_mode="VARIABLE", compression_level=0.4),
     "a.m4a": lambda path: encode(path, "aac"),
+    "latin-1 tags.m4a": with_latin_1_tags,
     "surround.m4a": lambda path: encode(path, "aac", layout="7.1"),
     "a.webm": lambda path: encode(path, "libopus"),
     "video.mp4": lambda path: encode(path, "aac", late_seconds=0),
@@ -101,6 +107,14 @@ def test_an_mp3_with_no_header_is_read_whole(reference, clean, tmp_path):
     # Nothing in such a file tells the encoder's delay, which is 1105 samples.
     assert np.median(places(reference, tmp_path / "a.mp3") - clean) == pytest.approx(0, abs=0.03)
     assert sum(map(len, AudioFile(tmp_path / "a.mp3").blocks())) / 48000 >= len(AUDIO) / RATE
+
+
+def test_the_command_follows_an_m4a(reference_path, tmp_path):
+    encode(tmp_path / "a.m4a", "aac")
+    arguments = "--input", "a.m4a", "--fast", "--log", "log.csv"
+    assert system.livealign("follow", reference_path, *arguments, cwd=tmp_path).returncode == 0
+    followed = livealign.Alignment.load(tmp_path / "log.csv").to_reference(TAKE.live_times)
+    assert np.median(np.abs(followed - TAKE.reference_times)) < 0.05
 
 
 def test_opposite_channels_are_followed_live(reference):
