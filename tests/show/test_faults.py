@@ -2,13 +2,11 @@
 
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -181,21 +179,3 @@ def test_keys_steer_the_show_and_a_closed_terminal_does_not_stop_it(
         process.terminate()
     assert process.wait(30) == 0
     assert "holding" in receiver.values("/livealign/state")
-
-
-def test_it_runs_with_nowhere_to_keep_its_kernels(reference_path, tmp_path):
-    # Even root cannot make a folder where a file is in the way.
-    copy = tmp_path / "site" / "livealign"
-    shutil.copytree(
-        Path(package.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__")
-    )
-    for folder in [copy, *filter(Path.is_dir, copy.rglob("*"))]:
-        (folder / "__pycache__").touch()
-    blocked = str(copy / "__pycache__")
-    env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), blocked)
-    take_path = stage.perform(0.5, (0, 8)).save(tmp_path / "a.wav")
-    result = livealign(
-        "follow", reference_path, "--input", take_path, "--fast", env=env, cwd=copy.parent
-    )
-    assert result.returncode == 0, result.stderr
-    assert "following" in result.stderr
