@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from livealign import Alignment
-from livealign.offline.scoring import Score, read_truth, summarise
+from livealign.studio.scoring import Score, read_truth, summarise
 
 job, folder, *suites = sys.argv[1:]
 cases = sorted(path.parent for path in Path(folder).glob("*/*/truth.csv"))

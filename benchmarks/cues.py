@@ -11,12 +11,12 @@ import numpy as np
 
 from livealign import Follower, Label, Reference
 from livealign.audio.files import AudioFile
-from livealign.audio.sources import FileSource
-from livealign.offline.scoring import read_truth
-from livealign.show.cues import CueList
-from livealign.show.osc import OscSender
-from livealign.show.pipeline import Pipeline, Taps
-from livealign.show.publisher import Publisher
+from livealign.show.engine.cues import CueList
+from livealign.show.engine.pipeline import Pipeline, Taps
+from livealign.show.sinks.osc import OscSender
+from livealign.show.sinks.publisher import Publisher
+from livealign.show.sources.streams import FileSource
+from livealign.studio.scoring import read_truth
 
 
 def run(case):

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from livealign.audio.synthesis import PIANO, synthesize
-from livealign.show.demo import compose
+from livealign.demo.material import compose
+from livealign.score.synthesis import PIANO, synthesize
 from tests.stage import HORN
 
 RATE = 16000

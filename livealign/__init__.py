@@ -8,17 +8,17 @@ The public names are those below and those in `livealign.dtw`, `livealign.envelo
 """
 
 from livealign import dtw, envelope, features
+from livealign.aligner.aligner import align
 from livealign.errors import DeviceError, InputError, LivealignError, MismatchError
 from livealign.follow import Follower, Position, State
 from livealign.labels import Label, read_labels, write_labels
-from livealign.offline.aligner import align
-from livealign.offline.alignment import Alignment
-from livealign.offline.parts import Part
-from livealign.offline.transfer import transfer
 from livealign.reference import Reference
-from livealign.show.cues import Cue
 from livealign.show.settings import ShowSettings
 from livealign.show.show import Show
+from livealign.studio.transfer import transfer
+from livealign.timeline.alignment import Alignment
+from livealign.timeline.cue import Cue
+from livealign.timeline.parts import Part
 
 __all__ = [
     "Alignment",

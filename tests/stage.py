@@ -6,8 +6,8 @@ import numpy as np
 import soundfile
 
 from livealign import Follower
-from livealign.audio.synthesis import PIANO, Note, Timbre, synthesize
-from livealign.show.demo import compose
+from livealign.demo.material import compose
+from livealign.score.synthesis import PIANO, Note, Timbre, synthesize
 
 RATE = 22050
 BEAT_SECONDS = 0.5

@@ -1,1 +1,1 @@
-"""Audio files and devices as blocks of samples, and the recorder."""
+"""Samples: decoding, mixing, resampling and stretching."""

@@ -13,7 +13,7 @@ import numpy as np
 import soundfile
 
 from livealign.errors import InputError
-from livealign.inputs import read_start
+from livealign.files.inputs import read_start
 
 MAX_HOURS, MAX_CHANNELS = 24, 256
 MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ = 4000, 384000

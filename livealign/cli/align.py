@@ -7,16 +7,16 @@ from typing import Annotated
 from typer import Option
 
 from livealign import dtw
+from livealign.aligner import aligner
+from livealign.aligner.classic import FEATURES
 from livealign.cli.arguments import ContentChoice, LivePath, ReferencePath, load_reference
 from livealign.cli.terminal import progress_bar, say
-from livealign.figures import check_plot
-from livealign.follow.pitch import describe_pitch
-from livealign.labels.times import format_time
-from livealign.offline import aligner
-from livealign.offline.alignment import Alignment, mean_confidence, read_anchors
-from livealign.offline.classic import FEATURES
-from livealign.offline.plot import plot_alignment
-from livealign.outputs import check_outputs
+from livealign.files.figures import check_plot
+from livealign.files.outputs import check_outputs
+from livealign.files.times import format_time
+from livealign.model.pitch import describe_pitch
+from livealign.studio.plot import plot_alignment
+from livealign.timeline.alignment import Alignment, mean_confidence, read_anchors
 
 _TEXTBOOK = "With --method multiscale or full:"
 

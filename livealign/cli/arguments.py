@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from livealign.cli.terminal import progress_bar
-from livealign.features.extractor import Content
+from livealign.frames.extractor import Content
 from livealign.reference import Reference
 
 ReferencePath = Annotated[

@@ -7,9 +7,9 @@ from typing import Annotated, Literal
 from typer import Argument, Exit, Option
 
 from livealign.cli.terminal import console, printable, progress_bar, say
-from livealign.offline.batch import Result, output_path, run_batch, write_summary
-from livealign.offline.manifest import SUMMARY_NAME, read_manifest
-from livealign.outputs import check_outputs, make_folder
+from livealign.files.outputs import check_outputs, make_folder
+from livealign.studio.batch import Result, output_path, run_batch, write_summary
+from livealign.studio.manifest import SUMMARY_NAME, read_manifest
 
 
 def batch(

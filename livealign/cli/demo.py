@@ -10,17 +10,17 @@ import numpy as np
 import soundfile
 from typer import Exit, Option
 
+from livealign.aligner.aligner import align
 from livealign.cli.follow import run_show
 from livealign.cli.terminal import progress_bar, say
+from livealign.demo.listener import Listener
+from livealign.demo.material import SAMPLE_RATE, make_material
 from livealign.errors import LivealignError
+from livealign.files.outputs import make_folder, replacing
 from livealign.labels import write_labels
-from livealign.offline.aligner import align
-from livealign.offline.plot import plot_against_truth
-from livealign.offline.scoring import Events, cue_errors
-from livealign.outputs import make_folder, replacing
-from livealign.show.demo import SAMPLE_RATE, make_material
-from livealign.show.listener import Listener
 from livealign.show.settings import ShowSettings
+from livealign.studio.plot import plot_against_truth
+from livealign.studio.scoring import Events, cue_errors
 
 
 def demo(

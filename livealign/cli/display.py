@@ -7,10 +7,10 @@ from rich.live import Live
 from rich.text import Text
 
 from livealign.cli.terminal import console, printable, say
-from livealign.follow import Position, State
-from livealign.follow.pitch import describe_pitch
-from livealign.labels.times import format_time
-from livealign.show.pipeline import Pipeline
+from livealign.files.times import format_time
+from livealign.model.pitch import describe_pitch
+from livealign.show.engine.pipeline import Pipeline
+from livealign.timeline.position import Position, State
 
 _STATE_STYLES = {
     State.WAITING: "black on white",

@@ -9,8 +9,8 @@ from typer import Argument, Option
 from livealign.envelope import segment_note
 from livealign.envelope.results import format_table, plot_segmentations
 from livealign.envelope.segmentation import DEFAULT_TECHNIQUE
-from livealign.figures import check_plot
-from livealign.outputs import check_outputs, replacing
+from livealign.files.figures import check_plot
+from livealign.files.outputs import check_outputs, replacing
 
 
 def envelope(

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from livealign.offline.alignment import Alignment
-from livealign.offline.scoring import Score, read_truth, summarise
+from livealign.studio.scoring import Score, read_truth, summarise
+from livealign.timeline.alignment import Alignment
 
 _MEANINGS = {
     "log": "how early or late a cue would have fired",

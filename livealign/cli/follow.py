@@ -6,19 +6,19 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Exit, Option
 
-from livealign.audio.devices import input_devices
 from livealign.cli.align import report_alignment
 from livealign.cli.arguments import ContentChoice
 from livealign.cli.display import display
 from livealign.cli.keys import Keys
 from livealign.cli.terminal import on_interrupt, progress_bar, say
-from livealign.follow import State
-from livealign.follow.pitch import describe_pitch
-from livealign.labels.times import format_time
-from livealign.show.cues import Skipped
-from livealign.show.network import DEFAULT_DESTINATION
+from livealign.files.times import format_time
+from livealign.model.pitch import describe_pitch
+from livealign.show.engine.cues import Skipped
 from livealign.show.settings import ShowSettings, overridden
 from livealign.show.show import Show
+from livealign.show.sinks.network import DEFAULT_DESTINATION
+from livealign.show.sources.devices import input_devices
+from livealign.timeline.position import State
 
 
 def devices() -> None:

@@ -9,7 +9,7 @@ from threading import Event, Thread
 
 from livealign.cli.terminal import printable, say
 from livealign.errors import InputError
-from livealign.show.pipeline import Pipeline
+from livealign.show.engine.pipeline import Pipeline
 
 # Reset and quit take a capital, so that one slip of a finger cannot end a show.
 _HELP = "space hold/resume  a arm  g go to  +/- offset  R reset  Q quit"

@@ -7,8 +7,8 @@ from typer import Option
 
 from livealign.cli.arguments import ContentChoice, ReferencePath, load_reference
 from livealign.cli.terminal import say
-from livealign.labels.times import format_time
-from livealign.outputs import check_outputs
+from livealign.files.outputs import check_outputs
+from livealign.files.times import format_time
 
 
 def prepare(

@@ -5,12 +5,12 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
+from livealign.aligner.aligner import align
 from livealign.cli.arguments import load_reference
 from livealign.cli.terminal import progress_bar, say
-from livealign.offline.aligner import align
-from livealign.offline.alignment import Alignment
-from livealign.offline.report import Take, check_report_size, write_report
-from livealign.outputs import check_outputs
+from livealign.files.outputs import check_outputs
+from livealign.studio.report import Take, check_report_size, write_report
+from livealign.timeline.alignment import Alignment
 
 
 def report(

@@ -6,15 +6,15 @@ from typing import Annotated
 
 from typer import BadParameter, Option
 
+from livealign.aligner.aligner import align
 from livealign.audio.files import AudioFile
 from livealign.cli.align import report_alignment
 from livealign.cli.arguments import LivePath, ReferencePath, load_reference
 from livealign.cli.terminal import progress_bar, say
-from livealign.offline.aligner import align
-from livealign.offline.alignment import Alignment
-from livealign.offline.sound import open_sound
-from livealign.offline.stretch import check_sound_output, format_time_map, write_stretched
-from livealign.outputs import check_outputs, replacing
+from livealign.files.outputs import check_outputs, replacing
+from livealign.reference.sound import open_sound
+from livealign.studio.stretch import check_sound_output, format_time_map, write_stretched
+from livealign.timeline.alignment import Alignment
 
 
 def stretch(

@@ -6,11 +6,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from livealign.cli.terminal import say
+from livealign.files.outputs import check_outputs
+from livealign.files.times import format_time
 from livealign.labels.files import Format, read_labels, write_labels
-from livealign.labels.times import format_time
-from livealign.offline.alignment import Alignment
-from livealign.offline.transfer import transfer as carry
-from livealign.outputs import check_outputs
+from livealign.studio.transfer import transfer as carry
+from livealign.timeline.alignment import Alignment
 
 
 def transfer(

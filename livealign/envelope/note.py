@@ -6,6 +6,7 @@ from os import PathLike
 import numpy as np
 
 from livealign.audio.files import AudioFile
+from livealign.audio.mixing import mixed
 from livealign.envelope.partials import FRAME_RATE_HZ, Partial, track_partials
 from livealign.envelope.segmentation import (
     DEFAULT_TECHNIQUE,
@@ -14,7 +15,6 @@ from livealign.envelope.segmentation import (
     segment,
 )
 from livealign.errors import InputError
-from livealign.features.mixing import mixed
 
 MAX_NOTE_SECONDS = 60
 

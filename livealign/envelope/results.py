@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from livealign.envelope.segmentation import Segmentation
-from livealign.figures import new_figure, save_figure
+from livealign.files.figures import new_figure, save_figure
 
 _HEADER = "partial,frequency_hz,start,attack_end,decay_end,release_start,end,sustain_level,mse\n"
 _SEGMENT_COLOURS = {"attack": "C3", "decay": "C1", "sustain": "C2", "release": "C0"}

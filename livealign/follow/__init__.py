@@ -1,6 +1,6 @@
 """Live following: audio in, block by block, and a position out."""
 
 from livealign.follow.follower import Follower
-from livealign.follow.position import Position, State
+from livealign.timeline.position import Position, State
 
 __all__ = ["Follower", "Position", "State"]

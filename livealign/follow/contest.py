@@ -12,15 +12,15 @@ from math import inf, log1p
 import numpy as np
 
 from livealign.follow.bar import Bar
-from livealign.follow.coarse import COARSE_FRAMES
 from livealign.follow.drone import DroneMeter
-from livealign.follow.landmarks import Landmarks
-from livealign.follow.matching import Matcher
-from livealign.follow.pitch import PitchLimits
 from livealign.follow.rival import Heard, Rival
 from livealign.follow.search import Proposal, Search
 from livealign.follow.window import Window
+from livealign.model.coarse import COARSE_FRAMES
+from livealign.model.matching import Matcher
+from livealign.model.pitch import PitchLimits
 from livealign.reference import Reference
+from livealign.reference.landmarks import Landmarks
 
 # Prices, in merit. The right account earns about 25 a second, and a wrong one about nothing.
 _GOING_ON_PRICE = 6.5  # To start or resume where the playhead is.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from livealign.features.frames import CHROMA
+from livealign.frames.describer import CHROMA
 from livealign.jit import kernel
 
 # The harmony of the last tenth of a second is compared with that of the last second or two.

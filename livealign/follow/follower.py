@@ -5,16 +5,16 @@ from math import isfinite
 import numpy as np
 from numpy.typing import ArrayLike
 
+from livealign.audio.mixing import Mixer
 from livealign.errors import InputError
-from livealign.features.bands import FRAME_RATE_HZ, SILENCE_DB
-from livealign.features.extractor import RECIPES, Extractor
-from livealign.features.mixing import Mixer
 from livealign.follow.contest import Contest
-from livealign.follow.landmarks import find_landmarks
-from livealign.follow.pitch import PitchLimits
 from livealign.follow.playhead import Playhead
-from livealign.follow.position import Position, State
+from livealign.frames.bands import FRAME_RATE_HZ, SILENCE_DB
+from livealign.frames.extractor import RECIPES, Extractor
+from livealign.model.pitch import PitchLimits
 from livealign.reference import Reference
+from livealign.reference.landmarks import find_landmarks
+from livealign.timeline.position import Position, State
 
 
 class Follower:

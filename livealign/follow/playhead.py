@@ -3,9 +3,9 @@
 from math import inf
 
 from livealign.follow.contest import FULL_TRUST, Contest
-from livealign.follow.landmarks import LEAD_IN_FRAMES, Landmarks
-from livealign.follow.position import State
 from livealign.follow.window import Window
+from livealign.reference.landmarks import LEAD_IN_FRAMES, Landmarks
+from livealign.timeline.position import State
 
 _JUMP_AHEAD_FRAMES = 250  # A smaller gap is closed by running, so that no cue is skipped.
 _MAX_MISSED_FRAMES = 800  # So is what was played while lost, but cues older than this are stale.

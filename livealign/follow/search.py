@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from livealign.features.frames import transpose
-from livealign.follow.coarse import COARSE_FRAMES, CoarseSpace
+from livealign.frames.describer import transpose
 from livealign.jit import kernel
+from livealign.model.coarse import COARSE_FRAMES, CoarseSpace
 
 # All in cosines, summed over coarse frames.
 _LEAST_BASELINE = 0.35  # What a place must beat even if the current one explains nothing.

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from livealign.features.frames import transpose
-from livealign.follow.lattice import Lattice, mass_near, quantile
-from livealign.follow.matching import Matcher
-from livealign.follow.merit import FOCUS_FRAMES, merit
+from livealign.frames.describer import transpose
+from livealign.model.lattice import Lattice, mass_near, quantile
+from livealign.model.matching import Matcher
+from livealign.model.merit import FOCUS_FRAMES, merit
 
 _WIDTH, _BEHIND = 512, 192  # Frames in all, and behind the place. Rests are often cut short.
 _SLIDE_FRAMES = 16

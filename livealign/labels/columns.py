@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from livealign.files.table import Row, Table, format_csv, protect, unprotect
+from livealign.files.times import format_time, is_time
 from livealign.labels.label import Label
-from livealign.labels.table import Row, Table, format_csv, protect, unprotect
-from livealign.labels.times import format_time, is_time
 
 _NAMES = {
     "start": ("start", "starttime", "time", "begin", "seconds", "position", "onset", "in"),

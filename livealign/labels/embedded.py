@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from livealign.errors import InputError
-from livealign.inputs import MEGABYTE, read_midi
+from livealign.files.inputs import MEGABYTE
+from livealign.files.midi import read_midi
+from livealign.files.text import MAX_TEXT_MEGABYTES
 from livealign.labels.label import Label
-from livealign.labels.text import MAX_TEXT_MEGABYTES
 
 _CUE_POINT = struct.Struct("<II4sIII")  # Id, position, chunk, chunk start, block start, sample.
 _SILENCE_RATE = 8000

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Literal
 
 from livealign.errors import InputError
-from livealign.inputs import read_start
+from livealign.files.inputs import read_start
+from livealign.files.outputs import replacing
+from livealign.files.text import read_text
 from livealign.labels import columns, embedded, subtitles
 from livealign.labels.label import Label
-from livealign.labels.text import read_text
-from livealign.outputs import replacing
 
 MAX_LABELS = 100_000
 

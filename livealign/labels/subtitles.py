@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from livealign.errors import InputError
+from livealign.files.text import at_line
+from livealign.files.times import format_time, parse_time
 from livealign.labels.label import Label
-from livealign.labels.text import at_line
-from livealign.labels.times import format_time, parse_time
 
 TIMING = re.compile(r"(?m)^[ \t]*([\d:.,]+)[ \t]*-->[ \t]*(\S*).*$")
 STAMP = re.compile(r"\[(\d+:\d+(?:[.,:]\d+)?)\]")

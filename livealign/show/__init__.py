@@ -1,1 +1,1 @@
-"""The running pipeline: audio in, positions out."""
+"""A live show: sources -> engine -> sinks and console."""

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from livealign.errors import prefixed
-from livealign.features.extractor import Content
-from livealign.show.cues import Skipped
+from livealign.frames.extractor import Content
+from livealign.show.engine.cues import Skipped
 from livealign.show.showfile import ShowFile
 
 File = str | PathLike[str]

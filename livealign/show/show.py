@@ -6,29 +6,30 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, TypeVar
 
-from livealign.audio.recorder import Recorder, check_recording
+from livealign.aligner.aligner import align
 from livealign.errors import InputError, LivealignError
-from livealign.follow import Follower, Position
-from livealign.follow.pitch import PitchLimits
-from livealign.labels.times import format_time
-from livealign.offline.aligner import align
-from livealign.offline.alignment import Alignment
-from livealign.outputs import check_outputs
-from livealign.reference import Reference, check_content
+from livealign.files.outputs import check_outputs
+from livealign.files.times import format_time
+from livealign.follow import Follower
+from livealign.model.pitch import PitchLimits
+from livealign.reference.reference import Reference, check_content
 from livealign.show import wiring
-from livealign.show.background import Background
-from livealign.show.control import Control, check_senders
-from livealign.show.cues import Cue
-from livealign.show.health import ADVICE
-from livealign.show.log import Log
-from livealign.show.network import parse_listening_address
-from livealign.show.osc import OscSender
-from livealign.show.pipeline import Pipeline, Taps
-from livealign.show.publisher import Publisher
+from livealign.show.console.control import Control, check_senders
+from livealign.show.engine.background import Background
+from livealign.show.engine.pipeline import Pipeline, Taps
 from livealign.show.settings import ShowSettings, blame, files_read
+from livealign.show.sinks.log import Log
+from livealign.show.sinks.network import parse_listening_address
+from livealign.show.sinks.osc import OscSender
+from livealign.show.sinks.publisher import Publisher
+from livealign.show.sinks.recorder import Recorder, check_recording
+from livealign.show.sources.health import ADVICE
+from livealign.timeline.alignment import Alignment
+from livealign.timeline.cue import Cue
+from livealign.timeline.position import Position
 
 if TYPE_CHECKING:
-    from livealign.show.monitor import Monitor
+    from livealign.show.console.monitor import Monitor
 
 T = TypeVar("T")
 
@@ -212,7 +213,7 @@ class Show:
         settings = self._settings
         if settings.monitor is None:
             return None
-        from livealign.show.monitor import Monitor
+        from livealign.show.console.monitor import Monitor
 
         with blame(settings, "monitor"):
             return Monitor(

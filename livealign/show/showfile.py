@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from livealign.errors import InputError, prefixed
-from livealign.labels.text import read_text
+from livealign.files.text import read_text
 
 # Given a key, this puts its file and line before any error within.
 Blame = Callable[[str], AbstractContextManager[None]]

@@ -5,21 +5,21 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, get_args
 
-from livealign.audio.capture import DeviceSource
-from livealign.audio.devices import find_device, input_devices
 from livealign.audio.files import AudioFile
-from livealign.audio.sources import FileSource, PipeSource, Source
 from livealign.errors import InputError
+from livealign.files.times import parse_time
 from livealign.labels import Label, read_labels
-from livealign.labels.times import parse_time
-from livealign.show.cues import CueList, Skipped
-from livealign.show.messages import Template
-from livealign.show.network import DEFAULT_DESTINATION, Destination, parse_destination
-from livealign.show.osc import OscSender
-from livealign.show.publisher import OwnMessage
-from livealign.show.receivers import CUE_FIELDS, Receiver
+from livealign.show.engine.cues import CueList, Skipped
 from livealign.show.settings import ShowSettings, blame
 from livealign.show.showfile import check_keys
+from livealign.show.sinks.messages import Template
+from livealign.show.sinks.network import DEFAULT_DESTINATION, Destination, parse_destination
+from livealign.show.sinks.osc import OscSender
+from livealign.show.sinks.publisher import OwnMessage
+from livealign.show.sinks.receivers import CUE_FIELDS, Receiver
+from livealign.show.sources.capture import DeviceSource
+from livealign.show.sources.devices import find_device, input_devices
+from livealign.show.sources.streams import FileSource, PipeSource, Source
 
 _CUE_KEYS = {"time": str | float | int, "label": str, "osc": str | list | tuple, "to": str}
 

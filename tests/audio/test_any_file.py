@@ -12,8 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import livealign
-from livealign.audio import files, recorder
+from livealign.audio import files
 from livealign.audio.files import AudioFile
+from livealign.show.sinks import recorder
 from tests import stage, system
 from tests.stage import RATE
 

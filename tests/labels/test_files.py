@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from livealign import Alignment, InputError, Label, ShowSettings, read_labels, write_labels
-from livealign.offline.manifest import read_manifest
-from livealign.offline.scoring import read_truth
+from livealign.studio.manifest import read_manifest
+from livealign.studio.scoring import read_truth
 
 POINTS = [Label(1.5, 1.5, "Intro"), Label(72.25, 72.25, "Café, quiet")]
 SPANS = [Label(1.5, 3.0, "Intro"), Label(72.25, 80.0, "Café, quiet")]

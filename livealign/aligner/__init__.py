@@ -1,0 +1,1 @@
+"""Offline alignment of whole recordings."""

@@ -1,0 +1,180 @@
+"""Two recordings in, an `Alignment` out."""
+
+import warnings
+from collections.abc import Callable
+from os import PathLike
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from livealign.aligner import verdict
+from livealign.aligner.classic import ClassicOptions, align_classic
+from livealign.aligner.refine import refine
+from livealign.aligner.survey import survey
+from livealign.errors import InputError, MismatchError
+from livealign.frames.bands import FRAME_RATE_HZ
+from livealign.model.coarse import COARSE_FRAMES
+from livealign.reference import Reference
+from livealign.reference.landmarks import find_landmarks
+from livealign.timeline.alignment import Alignment, tempo_curve
+from livealign.timeline.position import State
+
+Method = Literal["auto", "multiscale", "full"]
+Progress = Callable[[float], None]
+
+# A frame is stamped with its end, but what it shows best lies this much earlier.
+_FRAME_LAG_SECONDS = 0.04
+_MIN_ANCHOR_GAP_SECONDS = 0.1 - 1e-6  # The coarse pass has one place for each tenth of a second.
+
+
+def align(
+    reference: Reference | str | PathLike[str],
+    live: str | PathLike[str],
+    *,
+    anchors: ArrayLike = (),
+    method: Method = "auto",
+    feature: str | None = None,
+    metric: str | None = None,
+    weights: tuple[float, float, float] | None = None,
+    band: float | None = None,
+    open_end: float | None = None,
+    progress: Progress | None = None,
+) -> Alignment:
+    """Align a whole performance with its reference.
+
+    Parameters
+    ----------
+    reference
+        Audio, MIDI, a prepared file or a `Reference`. The textbook methods take audio only.
+    live
+        The recording of the performance.
+    anchors
+        Pairs of a reference time and a live time that the map must pass through.
+    method
+        "auto" is the most exact. It finds the key, and follows pauses, cuts and repeats.
+        "multiscale" and "full" are textbook DTW: one path from start to end.
+    feature, metric, weights, band, open_end
+        Settings of the textbook methods; see docs/dtw.md.
+    progress
+        Called with the share that is done, from 0 to 1.
+
+    Raises
+    ------
+    InputError
+        If a file or a setting cannot be used.
+    MismatchError
+        If the recordings are not of the same piece. Only the auto method can tell.
+    """
+    report = progress or (lambda _: None)
+    values = feature, metric, weights, band, open_end
+    settings = zip(("feature", "metric", "weights", "band", "open_end"), values, strict=True)
+    given: dict[str, Any] = {name: value for name, value in settings if value is not None}
+    if method != "auto":
+        if np.size(anchors):
+            raise InputError(f"The {method} method takes no anchors. Use the auto method.")
+        alignment = _align_textbook(reference, live, ClassicOptions(method=method, **given), report)
+    elif given:
+        names = ", ".join(given).replace("_", " ")
+        raise InputError(f"The auto method has no such setting ({names}). Use full or multiscale.")
+    else:
+        if not isinstance(reference, Reference):
+            reference = Reference.load(reference, progress=_between(0.0, 0.3, report))
+        heard = Reference.load(live, content=reference.content, progress=_between(0.3, 0.6, report))
+        pairs = _checked_anchors(anchors, reference, heard)
+        if not (found := align_analysed(reference, heard, pairs, _between(0.65, 1.0, report))):
+            raise MismatchError(
+                f"{live}: does not match the reference. Check that both are of the same piece."
+            )
+        alignment = found
+    report(1.0)
+    return alignment
+
+
+def align_analysed(
+    reference: Reference, live: Reference, anchors: np.ndarray, progress: Progress
+) -> Alignment | None:
+    """Return None if the two do not match. `anchors` are rows of a reference and a live time."""
+    frames = np.rint((anchors + _FRAME_LAG_SECONDS) * FRAME_RATE_HZ - 1).astype(int)
+    pins = {min(t, len(live.frames) - 1): place for place, t in frames.tolist()}
+    surveyed = survey(reference, live, pins)
+    track, jump_rows = refine(reference, live, surveyed, pins, progress)
+    if not verdict.is_match(track, len(reference.frames)):
+        return None
+    first = round(_FRAME_LAG_SECONDS * FRAME_RATE_HZ) - 1  # The row at time zero.
+    live_time = np.arange(len(track.place) - first) / FRAME_RATE_HZ
+    reference_time = (track.place[first:] + 1) / FRAME_RATE_HZ - _FRAME_LAG_SECONDS
+    jump_rows = jump_rows[jump_rows > first] - first
+    _pass_through(anchors, live_time, reference_time, jump_rows)
+    pitches = np.repeat(surveyed.semitones, COARSE_FRAMES)[: len(track.playing)]
+    semitones = float(np.average(pitches, weights=track.playing))
+    return Alignment(
+        live_time=live_time,
+        reference_time=(reference_time := reference_time.clip(0, reference.duration)),
+        tempo=tempo_curve(live_time, reference_time, jump_rows),
+        confidence=verdict.confidences(track)[first:].clip(0, 1),
+        state=verdict.states(track, live.levels_db, find_landmarks(reference.levels_db))[first:],
+        jump_rows=jump_rows,
+        key=round(semitones),
+        tuning_cents=100 * (semitones - round(semitones)),
+    )
+
+
+def _checked_anchors(anchors: ArrayLike, reference: Reference, live: Reference) -> np.ndarray:
+    pairs = np.asarray(anchors, float)
+    if pairs.size and pairs.shape[1:] != (2,):
+        raise InputError("Cannot use these anchors. Give pairs of (reference time, live time).")
+    pairs = pairs.reshape(-1, 2)
+    pairs = pairs[np.argsort(pairs[:, 1])]
+    for place, time in pairs:
+        if not (0 <= place <= reference.duration and 0 <= time <= live.duration):
+            raise InputError(
+                f"The anchor at {time:g} s of the take and {place:g} s of the reference lies "
+                "outside them. Check its times, and the order of the two."
+            )
+    for time in pairs[1:, 1][np.diff(pairs[:, 1]) < _MIN_ANCHOR_GAP_SECONDS]:
+        raise InputError(f"Two anchors near {time:g} s of the take are too close. Remove one.")
+    return pairs
+
+
+def _pass_through(
+    anchors: np.ndarray, live_time: np.ndarray, reference_time: np.ndarray, jump_rows: np.ndarray
+) -> None:
+    """Close the last milliseconds between the map and each anchor, in place."""
+    edges = np.array([0, *jump_rows, len(live_time)])
+    for place, time in anchors:
+        row = int(np.searchsorted(live_time, time, "right")) - 1
+        start, stop = edges[np.searchsorted(edges, row, "right") + np.array([-1, 0])]
+        before, after = reference_time[start:row], reference_time[row:stop]
+        before[:], after[:] = before.clip(None, place), after.clip(place)
+        after[:2] = place
+
+
+def _align_textbook(
+    reference: Reference | str | PathLike[str],
+    live: str | PathLike[str],
+    options: ClassicOptions,
+    progress: Progress,
+) -> Alignment:
+    if isinstance(reference, Reference):
+        raise InputError(f"The {options.method} method needs audio. Give the reference's file.")
+    result = align_classic(reference, live, options, progress)
+    if result.touched_edge:
+        warnings.warn(
+            "The path ran along the edge of the cells that were computed, so it may be wrong. "
+            "Widen the band, or use the auto method.",
+            stacklevel=3,
+        )
+    no_jumps = np.empty(0, int)
+    return Alignment(
+        live_time=result.live_time,
+        reference_time=result.reference_time,
+        tempo=tempo_curve(result.live_time, result.reference_time, no_jumps),
+        confidence=result.confidence.astype(float),
+        state=np.full(len(result.live_time), State.FOLLOWING.value),
+        jump_rows=no_jumps,
+    )
+
+
+def _between(low: float, high: float, report: Progress) -> Progress:
+    return lambda done: report(low + (high - low) * done)

@@ -1,0 +1,1 @@
+"""The demo's made-up music, and its OSC receiver."""

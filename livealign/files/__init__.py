@@ -1,0 +1,1 @@
+"""Text, tables and times as people save them, and writing without loss."""

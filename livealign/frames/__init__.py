@@ -1,0 +1,1 @@
+"""Sound to frames, block by block."""

@@ -1,0 +1,29 @@
+"""A recording or a score as mono sound at a chosen rate, to be listened to."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from livealign.audio.files import AudioFile
+from livealign.audio.mixing import mixed
+from livealign.audio.resample import Resampler
+from livealign.errors import InputError
+from livealign.files.inputs import read_start
+from livealign.score.midi import MidiFile
+
+
+def open_sound(path: Path) -> AudioFile | MidiFile:
+    signature = read_start(path)
+    if signature.startswith(b"PK"):
+        raise InputError(f"{path}: a prepared reference holds no sound. Give the recording.")
+    return MidiFile(path) if signature.startswith(b"MThd") else AudioFile(path)
+
+
+def mono_blocks(file: AudioFile | MidiFile, sample_rate: int) -> Iterator[np.ndarray]:
+    blocks = mixed(file.blocks(), file.sample_rate)
+    if file.sample_rate == sample_rate:
+        return blocks
+    return map(
+        Resampler(input_rate_hz=file.sample_rate, output_rate_hz=sample_rate).process, blocks
+    )

@@ -1,0 +1,1 @@
+"""Notes: MIDI files, and a synthesizer to hear them by."""

@@ -1,0 +1,1 @@
+"""How an operator steers from elsewhere: the control port and the web pages."""

@@ -1,0 +1,95 @@
+"""Remote control over OSC."""
+
+import re
+import time
+from collections.abc import Iterator, Sequence
+from ipaddress import ip_address, ip_network
+
+from pythonosc.osc_message import OscMessage, ParseError
+
+from livealign.errors import InputError
+from livealign.show.engine.pipeline import Pipeline
+from livealign.show.sinks.network import Destination, UdpServer
+
+MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND = 4096, 500
+
+_BUNDLE = b"#bundle\0"
+# Checked first, since python-osc prints a warning for each type that it does not know.
+_MESSAGE = re.compile(rb"/livealign/[a-z]+\0{1,4}(,[ifsdhTF]?\0.*)?", re.DOTALL)
+
+
+def perform(pipeline: Pipeline, action: object, arguments: Sequence[object]) -> None:
+    """Carry out an action that came from outside, or raise an `InputError`."""
+    match action, arguments:
+        case "goto", [str() | int() | float() as target] if not isinstance(target, bool):
+            pipeline.goto(target)
+        case "arm", [0 | 1 as armed]:
+            pipeline.arm(bool(armed))
+        case "offset", [int() | float() as seconds]:
+            pipeline.offset(seconds)
+        case "hold" | "resume" | "reset", [0]:
+            pass  # A button sends 1 as it goes down, and 0 as it comes up.
+        case "hold" | "resume" | "reset", [] | [int() | float()]:
+            getattr(pipeline, str(action))()
+        case _:
+            raise InputError("Unknown action, or the wrong arguments for it.")
+
+
+class Control(UdpServer):
+    """Obeys the control port.
+
+    Attributes
+    ----------
+    ignored : int
+        Packets that were malformed, asked for the impossible, or came from a stranger.
+    """
+
+    def __init__(self, address: Destination, allowed: Sequence[str], pipeline: Pipeline) -> None:
+        if not address.is_loopback and not allowed:
+            raise InputError(
+                f"Anyone could control the show on {address}. Name the senders with --allow."
+            )
+        super().__init__(address)
+        self._allowed = [ip_network(each, strict=False) for each in allowed]
+        self._pipeline, self.ignored = pipeline, 0
+
+    def receive(self, packet: bytes, sender: str) -> None:
+        try:
+            self._obey(packet, sender)
+        except (ParseError, ValueError):
+            self.ignored += 1
+        time.sleep(1 / MAX_PACKETS_PER_SECOND)  # A flood then fills a buffer, not the processor.
+
+    def _obey(self, packet: bytes, sender: str) -> None:
+        is_allowed = not self._allowed or any(ip_address(sender) in x for x in self._allowed)
+        if not is_allowed or len(packet) > MAX_PACKET_BYTES:
+            raise ValueError("not ours to read")
+        for message in list(_messages(packet)):
+            perform(self._pipeline, message.address.removeprefix("/livealign/"), message.params)
+
+
+def check_senders(allowed: Sequence[str]) -> None:
+    for each in allowed:
+        try:
+            ip_network(each, strict=False)
+        except ValueError:
+            raise InputError(
+                f"Cannot read {each!r} as a sender. "
+                "Write an IP address, or a range like 10.0.0.0/24."
+            ) from None
+
+
+def _messages(packet: bytes) -> Iterator[OscMessage]:
+    """Yield a packet's messages. A bundle's time tag is ignored."""
+    if not packet.startswith(_BUNDLE):
+        if len(packet) % 4 or not _MESSAGE.fullmatch(packet):
+            raise ValueError("not one of our messages")
+        yield OscMessage(packet)
+        return
+    at = len(_BUNDLE) + 8
+    while at != len(packet):
+        size = int.from_bytes(packet[at : at + 4])
+        if at + 4 + size > len(packet):
+            raise ValueError("the bundle is cut short")
+        yield from _messages(packet[at + 4 : at + 4 + size])
+        at += 4 + size

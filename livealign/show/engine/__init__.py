@@ -1,0 +1,1 @@
+"""The loop: commands in, a status and events out."""

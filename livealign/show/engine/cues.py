@@ -1,0 +1,82 @@
+"""Which cues fire, and when."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from math import inf
+from typing import Literal
+
+from livealign.errors import InputError
+from livealign.files.times import is_time, parse_time
+from livealign.labels import Label
+from livealign.timeline.cue import Cue
+from livealign.timeline.position import State
+
+Skipped = Literal["none", "last", "all"]
+
+# The follower may step back this far to put itself right. That is no repeat, so nothing refires.
+_CORRECTION_SECONDS = 3.0
+_ROUNDING_SECONDS = 1e-3  # A go-to lands on its cue, give or take OSC's 32-bit floats.
+
+
+class CueList:
+    """The cues in order, and a pointer to the next one.
+
+    Attributes
+    ----------
+    is_armed : bool
+        While False, cues pass in silence, and are not made up for.
+    """
+
+    def __init__(self, labels: Sequence[Label], *, skipped: Skipped = "none") -> None:
+        self.cues = [Cue(number, x.start, x.text) for number, x in enumerate(labels, 1)]
+        self.is_armed = True
+        self._times = [each.start for each in labels]
+        self._ends = [each.end if each.end > each.start else inf for each in labels]
+        self._skipped = skipped
+        self.rewind()
+
+    def rewind(self) -> None:
+        """Start over. Cues before the first sound fire with it."""
+        self._next = 0
+        self._owed = range(0)
+
+    def jump(self, origin: float, target: float, state: State) -> None:
+        """Move the pointer, after the position has jumped."""
+        if state is State.FOLLOWING and 0 < origin - target < _CORRECTION_SECONDS:
+            return
+        first = self._owed.start if self._owed else self._next
+        self._next = bisect_left(self._times, target - _ROUNDING_SECONDS)
+        self._owed = range(first, self._next)
+
+    def passed(self, seconds: float, state: State) -> list[Cue]:
+        """Return the cues to fire, now that the position has reached `seconds`."""
+        if state not in (State.FOLLOWING, State.ENDED):
+            return []
+        kept = {"none": 0, "last": 1, "all": len(self._owed)}[self._skipped]
+        due = [self.cues[index] for index in self._owed[max(len(self._owed) - kept, 0) :]]
+        self._owed = range(0)
+        while self._next < len(self.cues) and self._times[self._next] <= seconds:
+            due.append(self.cues[self._next])
+            self._next += 1
+        return due if self.is_armed else []
+
+    def around(self, seconds: float) -> tuple[Cue | None, Cue | None]:
+        """Return the cue in force, unless its label has ended, and the next one."""
+        at = self._next
+        current = self.cues[at - 1] if at and seconds < self._ends[at - 1] else None
+        return current, self.cues[at] if at < len(self.cues) else None
+
+    def time_of(self, target: float | str) -> float:
+        """Return seconds for a number, a label (its first cue) or a time written as text."""
+        if not isinstance(target, str):
+            return float(target)
+        for fold in (str, str.casefold):
+            for cue in self.cues:
+                if fold(cue.label) == fold(target.strip()):
+                    return cue.time
+        if not is_time(target):
+            raise InputError(
+                f"Cannot read {target[:40]!r} as a time or find it as a label. "
+                "Give a cue's label, or a time such as 1:23.5."
+            )
+        return parse_time(target)

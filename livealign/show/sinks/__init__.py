@@ -1,0 +1,1 @@
+"""Where the engine's events go: OSC, logs, the recording and callbacks."""

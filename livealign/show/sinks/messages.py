@@ -1,0 +1,50 @@
+"""OSC messages as a show file writes them: an address and arguments, with {fields} to fill in."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from livealign.errors import InputError
+from livealign.show.sinks.osc import Argument
+
+_FIELD = re.compile(r"\{(\w+)\}")
+_NOT_IN_A_NAME = re.compile(r"[\s#*,/?\[\]{}\x00-\x1f]")  # A wildcard would start other cues too.
+_NOT_IN_A_COMMAND = re.compile(r"[;\"'\x00-\x1f]")  # These end a desk's command, or its text.
+
+
+@dataclass(frozen=True, slots=True)
+class Template:
+    address: str
+    arguments: tuple[Argument, ...]
+
+    @classmethod
+    def parse(cls, value: Any, fields: Collection[str]) -> Self:
+        """Read an address, or a list of an address and its arguments."""
+        address, *arguments = value if isinstance(value, list | tuple) and value else [value]
+        if not isinstance(address, str) or not re.fullmatch(r"/[^\s#\x00]*", address):
+            raise InputError(f"{address!r} is not an OSC address. Begin with /, and use no spaces.")
+        for argument in arguments:
+            limit = {int: 2**31, float: 1e38}.get(type(argument))
+            if not (abs(argument) < limit if limit else isinstance(argument, str)):
+                raise InputError(f"OSC cannot carry {argument!r}. Use text or a 32-bit number.")
+        for text in (each for each in (address, *arguments) if isinstance(each, str)):
+            for name in set(_FIELD.findall(text)) - set(fields):
+                raise InputError(
+                    f"{{{name}}} has no value here. Use {', '.join(fields) or 'none'}."
+                )
+        return cls(address, tuple(arguments))
+
+    def fill(self, values: Mapping[str, Argument]) -> tuple[str, *tuple[Argument, ...]]:
+        """Return the message. A field that is a whole argument keeps its type and its text."""
+
+        def within(text: str, unsafe: re.Pattern[str]) -> str:
+            return _FIELD.sub(lambda field: unsafe.sub("_", str(values[field[1]])), text)
+
+        def filled(argument: Argument) -> Argument:
+            if not isinstance(argument, str):
+                return argument
+            whole = _FIELD.fullmatch(argument)
+            return values[whole[1]] if whole else within(argument, _NOT_IN_A_COMMAND)
+
+        return within(self.address, _NOT_IN_A_NAME), *map(filled, self.arguments)

@@ -1,0 +1,1 @@
+"""Devices, files and pipes as live input."""

@@ -1,0 +1,1 @@
+"""What is made from an `Alignment`: labels, sound, pictures, reports and scores."""

@@ -1,0 +1,61 @@
+"""A batch's list of pairs."""
+
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from livealign.errors import InputError
+from livealign.files.table import Table, unprotect
+from livealign.files.text import read_text
+
+SUMMARY_NAME = "summary"
+
+_NAMES = {
+    "reference": ("reference", "ref", "referencefile", "score"),
+    "live": ("live", "take", "livefile", "performance"),
+    "name": ("name", "output", "id"),
+}
+
+
+class Pair(NamedTuple):
+    name: str  # Of its output, without the ending.
+    reference: Path
+    live: Path
+
+
+def read_manifest(path: Path) -> list[Pair]:
+    """Return the pairs, with paths made absolute from the manifest's folder."""
+    table = Table(read_text(path), path, _NAMES)
+    if not {"reference", "live"} <= set(table.columns):
+        raise InputError(
+            f"{path}:1: cannot tell which file is which. Add the header reference,live."
+        )
+    rows = [(row, [unprotect(row.cell(table.columns.get(x))) for x in _NAMES]) for row in table]
+    if not rows:
+        raise InputError(f"{path}: has a header but no rows. Add some pairs.")
+    stems = Counter(_path(live).stem.casefold() for _, (_, live, name) in rows if not name)
+    pairs, taken = [], {SUMMARY_NAME}
+    for row, (reference, live, name) in rows:
+        if not reference or not live:
+            raise table.error(row, "a file's name is missing. Give a reference and a take.")
+        if not name:  # Archives often have the same file name in every folder.
+            take = _path(live)
+            is_unique = stems[take.stem.casefold()] == 1
+            words = (
+                [take.stem] if is_unique else [_path(reference).stem, take.parent.name, take.stem]
+            )
+            name = "-".join(filter(None, words))
+        if _path(name).name != name or len(name.encode()) > 200:
+            raise table.error(
+                row, f"{name[:40]!r} cannot be a file's name. Give a plain, short one."
+            )
+        if name.casefold() in taken:
+            raise table.error(row, f"the name {name!r} is taken. Give another, in a column 'name'.")
+        taken.add(name.casefold())
+        folder = path.parent.absolute()
+        pairs.append(Pair(name, folder / _path(reference), folder / _path(live)))
+    return pairs
+
+
+def _path(text: str) -> Path:
+    return Path(text.replace("\\", "/"))

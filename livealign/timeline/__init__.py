@@ -1,0 +1,1 @@
+"""The values that stages exchange: `Position`, `Cue` and `Alignment`."""
