@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from livealign.errors import InputError
+from livealign.audio.pcm import MAX_CHANNELS, check_sample_rate
+from livealign.errors import InputError, prefixed
 from livealign.files.inputs import read_start
 
-MAX_HOURS, MAX_CHANNELS = 24, 256
-MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ = 4000, 384000
+MAX_HOURS = 24
 
 _BLOCK_SAMPLES = 1 << 16
 _MAX_PART_BYTES = 2_000_000_000  # WAV ends at 4 GiB, and some programs stop reading at 2.
@@ -95,11 +95,8 @@ class AudioFile:
             raise self._error("is silent. Check that the right track was exported.")
 
     def _check_limits(self) -> None:
-        if not MIN_SAMPLE_RATE_HZ <= self.sample_rate <= MAX_SAMPLE_RATE_HZ:
-            raise self._error(
-                f"has a sample rate of {self.sample_rate} Hz. "
-                f"Resample it to between {MIN_SAMPLE_RATE_HZ} and {MAX_SAMPLE_RATE_HZ} Hz."
-            )
+        with prefixed(f"{self.path}: "):
+            check_sample_rate(self.sample_rate)
         if self.channels > MAX_CHANNELS:
             raise self._error(f"has over {MAX_CHANNELS} channels. Export a mix.")
         if self.duration > MAX_HOURS * 3600:

@@ -5,10 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from livealign.errors import InputError
+from livealign.audio.pcm import in_columns, to_float
 from livealign.jit import kernel
-
-MAX_CHANNELS = 256
 
 _DC_SECONDS = 0.05  # A high-pass at 3 Hz.
 _PHASE_SECONDS, _TURN_SECONDS = 1.0, 0.005  # To judge a channel's polarity, and to change it.
@@ -34,7 +32,7 @@ class Mixer:
 
     def process(self, block: ArrayLike) -> np.ndarray:
         """Take `(samples,)` or `(samples, channels)`, float or integer; return mono float32."""
-        samples = _to_float(np.asarray(block))
+        samples = to_float(in_columns(block))
         is_first = len(samples) > 0 and samples.shape[1] != len(self._state)
         if is_first:
             self._state = np.zeros((samples.shape[1], 6))
@@ -44,20 +42,6 @@ class Mixer:
 
 def mixed(blocks: Iterable[np.ndarray], sample_rate_hz: int) -> Iterator[np.ndarray]:
     return map(Mixer(sample_rate_hz).process, blocks)
-
-
-def _to_float(samples: np.ndarray) -> np.ndarray:
-    is_shaped = samples.ndim == 1 or (samples.ndim == 2 and 0 < samples.shape[1] <= MAX_CHANNELS)
-    if not is_shaped or samples.dtype.kind not in "fiu":
-        raise InputError(
-            f"Cannot use a block of {samples.dtype} in the shape {samples.shape}. "
-            "Pass real numbers as (samples,) or (samples, channels)."
-        )
-    if samples.dtype.kind != "f":
-        full_scale = 2.0 ** (8 * samples.dtype.itemsize - 1)
-        samples = samples / full_scale - (samples.dtype.kind == "u")
-    # Always a fresh array, so that the kernel meets one type only.
-    return np.array(samples[:, None] if samples.ndim == 1 else samples, np.float32, order="C")
 
 
 @kernel

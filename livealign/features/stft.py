@@ -7,14 +7,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
+from livealign.audio.pcm import in_columns, to_float
 from livealign.errors import InputError
 
 Audio = ArrayLike | Iterator[np.ndarray]
 
 # A long array is taken in pieces, so that its overlapping frames are never all in memory.
 _PIECE_SAMPLES = 1 << 18
-# Beyond this, an array is far more likely to have its channels first.
-_MAX_CHANNELS = 64
 
 
 def spectrum(
@@ -71,20 +70,13 @@ def _centred_frames(audio: Audio, window_samples: int, hop_samples: float) -> It
 def _mono_pieces(audio: Audio, *, tail_samples: int) -> Iterator[np.ndarray]:
     """Yield the audio as mono floats, then `tail_samples` of silence."""
     is_empty = True
-    for block in map(np.asarray, audio if isinstance(audio, Iterator) else [audio]):
-        channels = block.shape[1] if block.ndim == 2 else 1
-        if block.dtype.kind not in "fi" or block.ndim not in (1, 2) or channels > _MAX_CHANNELS:
-            raise InputError(
-                f"the audio is {block.dtype} of the shape {block.shape}. "
-                "Give floats or signed integers, as (samples,) or (samples, channels)."
-            )
-        full_scale = -float(np.iinfo(block.dtype).min) if block.dtype.kind == "i" else 1.0
-        for start in range(0, len(block) if channels else 0, _PIECE_SAMPLES):
-            piece = block[start : start + _PIECE_SAMPLES].reshape(-1, channels)
+    for block in map(in_columns, audio if isinstance(audio, Iterator) else [audio]):
+        for start in range(0, len(block), _PIECE_SAMPLES):
+            piece = to_float(block[start : start + _PIECE_SAMPLES])
             if not np.isfinite(piece).all():
                 raise InputError("the audio holds NaN or infinity. Replace those samples with 0.")
             is_empty = False
-            yield piece.mean(axis=1, dtype=np.float32) / full_scale
+            yield piece.mean(axis=1)
     if is_empty:
         raise InputError("the audio has no samples. Give at least one.")
     yield np.zeros(tail_samples, np.float32)

@@ -5,15 +5,13 @@ from typing import Literal
 
 import numpy as np
 
+from livealign.audio.pcm import check_sample_rate
 from livealign.audio.resample import Resampler
-from livealign.errors import InputError
 from livealign.frames.bands import ANALYSIS_RATE_HZ, Filterbank
 from livealign.frames.describer import BANDS_PER_SEMITONE, Describer, Weights
 from livealign.frames.levels import Leveller
 
 Content = Literal["music", "speech"]
-
-MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ = 4000, 384000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +53,7 @@ class Extractor:
     """The whole chain: resample, filter into bands, level, describe."""
 
     def __init__(self, recipe: Recipe, *, sample_rate_hz: int) -> None:
-        if not MIN_SAMPLE_RATE_HZ <= sample_rate_hz <= MAX_SAMPLE_RATE_HZ:
-            raise InputError(
-                f"Cannot use a sample rate of {sample_rate_hz} Hz. "
-                f"Resample to between {MIN_SAMPLE_RATE_HZ} and {MAX_SAMPLE_RATE_HZ} Hz."
-            )
+        check_sample_rate(sample_rate_hz)
         bands = len(recipe.centres_hz)
         self._resampler = Resampler(input_rate_hz=sample_rate_hz, output_rate_hz=ANALYSIS_RATE_HZ)
         self._filterbank = Filterbank(

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Literal
 
 from livealign.errors import InputError
-from livealign.files.inputs import read_start
 from livealign.files.outputs import replacing
+from livealign.files.signatures import signature_of
 from livealign.files.text import read_text
 from livealign.labels import columns, embedded, subtitles
 from livealign.labels.label import Label
@@ -36,10 +36,10 @@ def read_labels(path: str | PathLike[str]) -> list[Label]:
     cue points and MIDI markers.
     """
     path = Path(path)
-    start = read_start(path)
-    if start.startswith(b"RIFF"):
+    signature = signature_of(path)
+    if signature == "wav":
         labels = embedded.read_wav_cues(path)
-    elif start.startswith(b"MThd"):
+    elif signature == "midi":
         labels = embedded.read_midi_markers(path)
     else:
         labels = _parse(read_text(path), path)
@@ -70,7 +70,7 @@ def write_labels(
     chosen = format or _SUFFIXES.get(path.suffix.lower())
     if chosen != "wav" and chosen not in _FORMATTERS:
         raise InputError(f"{path}: cannot tell the format. End it in {', '.join(_SUFFIXES)}.")
-    if audio and (chosen != "wav" or not read_start(Path(audio)).startswith(b"RIFF")):
+    if audio and (chosen != "wav" or signature_of(Path(audio)) != "wav"):
         raise InputError(f"{audio}: sound is copied only from WAV to WAV. Leave it out.")
     with replacing(path) as file:
         if chosen == "wav":

@@ -11,11 +11,12 @@ import numpy as np
 from livealign.audio.files import AudioFile
 from livealign.audio.mixing import mixed
 from livealign.errors import InputError
-from livealign.files.inputs import read_start
 from livealign.files.outputs import replacing
+from livealign.files.signatures import signature_of
 from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.frames.describer import BANDS_PER_SEMITONE, CHROMA, frame_size, pack
 from livealign.frames.extractor import RECIPES, Content, Extractor
+from livealign.reference.sound import open_sound
 from livealign.score.midi import MidiFile
 
 FORMAT_VERSION = 1
@@ -71,12 +72,11 @@ class Reference:
         """
         path = Path(path)
         check_content(content)
-        signature = read_start(path, 4)
-        if signature.startswith(b"PK"):
+        if signature_of(path) == "zip":
             return cls._open_prepared(path, content)
-        if signature == b"MThd":
-            return cls._analyse(MidiFile(path), content or "music", progress)
-        audio = AudioFile(path)
+        audio = open_sound(path)
+        if isinstance(audio, MidiFile):
+            return cls._analyse(audio, content or "music", progress)
         audio.require_sound()
         reference = cls._analyse(audio, content or "music", progress)
         if content is None and _persistence(reference.frames) < _MIN_MUSIC_PERSISTENCE:

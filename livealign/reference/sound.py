@@ -9,15 +9,15 @@ from livealign.audio.files import AudioFile
 from livealign.audio.mixing import mixed
 from livealign.audio.resample import Resampler
 from livealign.errors import InputError
-from livealign.files.inputs import read_start
+from livealign.files.signatures import signature_of
 from livealign.score.midi import MidiFile
 
 
 def open_sound(path: Path) -> AudioFile | MidiFile:
-    signature = read_start(path)
-    if signature.startswith(b"PK"):
+    signature = signature_of(path)
+    if signature == "zip":
         raise InputError(f"{path}: a prepared reference holds no sound. Give the recording.")
-    return MidiFile(path) if signature.startswith(b"MThd") else AudioFile(path)
+    return MidiFile(path) if signature == "midi" else AudioFile(path)
 
 
 def mono_blocks(file: AudioFile | MidiFile, sample_rate: int) -> Iterator[np.ndarray]:

@@ -11,7 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from livealign.audio.files import MAX_CHANNELS, AudioFile
+from livealign.audio.files import AudioFile
+from livealign.audio.pcm import MAX_CHANNELS, to_float
 from livealign.errors import InputError
 
 _BLOCKS_PER_SECOND = 100
@@ -126,10 +127,7 @@ class PipeSource:
                 whole = len(pending) - len(pending) % frame_bytes
                 samples = np.frombuffer(pending[:whole], self._type).reshape(-1, self._width)
                 pending = pending[whole:]
-                block = samples[:, self._picked].astype(np.float32)
-                if self._type.kind != "f":
-                    block = block / 2 ** (8 * self._type.itemsize - 1) - (self._type.kind == "u")
-                self._queue.put(block)
+                self._queue.put(to_float(samples[:, self._picked]))
         finally:
             self._queue.put(None)
 
