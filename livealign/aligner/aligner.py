@@ -8,10 +8,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from livealign.aligner import verdict
+from livealign.aligner import match_test
 from livealign.aligner.classic import ClassicOptions, align_classic
-from livealign.aligner.refine import refine
-from livealign.aligner.survey import survey
+from livealign.aligner.coarse_pass import coarse_pass
+from livealign.aligner.fine_pass import fine_pass
 from livealign.errors import InputError, MismatchError
 from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.model.coarse import COARSE_FRAMES
@@ -97,23 +97,23 @@ def align_analysed(
     """Return None if the two do not match. `anchors` are rows of a reference and a live time."""
     frames = np.rint((anchors + _FRAME_LAG_SECONDS) * FRAME_RATE_HZ - 1).astype(int)
     pins = {min(t, len(live.frames) - 1): place for place, t in frames.tolist()}
-    surveyed = survey(reference, live, pins)
-    track, jump_rows = refine(reference, live, surveyed, pins, progress)
-    if not verdict.is_match(track, len(reference.frames)):
+    coarse = coarse_pass(reference, live, pins)
+    track, jump_rows = fine_pass(reference, live, coarse, pins, progress)
+    if not match_test.is_match(track, len(reference.frames)):
         return None
     first = round(_FRAME_LAG_SECONDS * FRAME_RATE_HZ) - 1  # The row at time zero.
     live_time = np.arange(len(track.place) - first) / FRAME_RATE_HZ
     reference_time = (track.place[first:] + 1) / FRAME_RATE_HZ - _FRAME_LAG_SECONDS
     jump_rows = jump_rows[jump_rows > first] - first
     _pass_through(anchors, live_time, reference_time, jump_rows)
-    pitches = np.repeat(surveyed.semitones, COARSE_FRAMES)[: len(track.playing)]
+    pitches = np.repeat(coarse.semitones, COARSE_FRAMES)[: len(track.playing)]
     semitones = float(np.average(pitches, weights=track.playing))
     return Alignment(
         live_time=live_time,
         reference_time=(reference_time := reference_time.clip(0, reference.duration)),
         tempo=tempo_curve(live_time, reference_time, jump_rows),
-        confidence=verdict.confidences(track)[first:].clip(0, 1),
-        state=verdict.states(track, live.levels_db, find_landmarks(reference.levels_db))[first:],
+        confidence=match_test.confidences(track)[first:].clip(0, 1),
+        state=match_test.states(track, live.levels_db, find_landmarks(reference.levels_db))[first:],
         jump_rows=jump_rows,
         key=round(semitones),
         tuning_cents=100 * (semitones - round(semitones)),

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from livealign.audio.mixing import Mixer
 from livealign.errors import InputError
-from livealign.follow.contest import Contest
 from livealign.follow.playhead import Playhead
+from livealign.follow.tracker import Tracker
 from livealign.frames.bands import FRAME_RATE_HZ, SILENCE_DB
 from livealign.frames.extractor import RECIPES, Extractor
 from livealign.model.pitch import PitchLimits
@@ -56,7 +56,7 @@ class Follower:
         self._extractor = Extractor(recipe, sample_rate_hz=self._sample_rate)
         limits = limits if recipe.is_pitched else PitchLimits(0, 0.0)
         landmarks = find_landmarks(reference.levels_db)
-        self._contest = Contest(reference, landmarks, limits, allow_jumps=allow_jumps)
+        self._tracker = Tracker(reference, landmarks, limits, allow_jumps=allow_jumps)
         self._playhead = Playhead(landmarks)
         self._hop = np.zeros(self._sample_rate // FRAME_RATE_HZ + 1, np.float32)
         self._mixer = Mixer(self._sample_rate)
@@ -73,7 +73,7 @@ class Follower:
         self._mixer.reset()
         self._extractor.reset()
         self._playhead.reset()
-        self._contest.reset(self._playhead.place)
+        self._tracker.reset(self._playhead.place)
         self._frames = self._hop_filled = 0
         self._is_held = False
         self._report(SILENCE_DB)
@@ -81,7 +81,7 @@ class Follower:
     def rewind(self) -> None:
         """Jump to the start and wait there, as after `reset`, but let `live_time` run on."""
         self._playhead.rewind()
-        self._contest.reset(self._playhead.place)
+        self._tracker.reset(self._playhead.place)
         self._is_held = False
         self._report(self._position.level_db)
 
@@ -89,7 +89,7 @@ class Follower:
         """Jump to a time in the reference, in seconds, and expect the performance there."""
         check_within(reference_time, self._duration)
         self._playhead.seek(reference_time * FRAME_RATE_HZ - 1)
-        self._contest.expect(self._playhead.place)
+        self._tracker.expect(self._playhead.place)
         self._report(self._position.level_db)
 
     def hold(self) -> None:
@@ -102,7 +102,7 @@ class Follower:
         """End a `hold`, and expect the performance to go on from the present position."""
         if self._is_held:
             self._is_held = False
-            self._contest.expect(self._playhead.place)
+            self._tracker.expect(self._playhead.place)
             self._report(self._position.level_db)
 
     def process(self, block: ArrayLike) -> Position:
@@ -139,13 +139,13 @@ class Follower:
         self._frames, self._hop_filled = self._frames + 1, 0
         level_db = levels_db.item()
         if not self._is_held:
-            self._contest.step(frames[0])
-            self._playhead.step(self._contest, level_db)
+            self._tracker.step(frames[0])
+            self._playhead.step(self._tracker, level_db)
         self._report(level_db)
 
     def _report(self, level_db: float) -> None:
-        playhead, semitones = self._playhead, self._contest.semitones
-        key = self._contest.limits.key_of(semitones)
+        playhead, semitones = self._playhead, self._tracker.semitones
+        key = self._tracker.limits.key_of(semitones)
         self._position = Position(
             live_time=self._samples_in(self._frames) / self._sample_rate,
             # A frame's time is that of its end, in the reference as in the performance.

@@ -23,7 +23,7 @@ class Recipe:
     fall_samples: int
     weights: Weights
     is_pitched: bool  # Whether its bands are quarter tones, so that key and tuning have meaning.
-    ease: float  # How much more merit a wrong place earns in it than in music.
+    ease: float  # How much higher a wrong place scores in it than in music.
 
 
 RECIPES: dict[Content, Recipe] = {

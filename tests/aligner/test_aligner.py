@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import livealign
-from livealign.aligner import refine, route
+from livealign.aligner import fine_pass, viterbi
 from tests import stage
 
 CUT_PAUSE_AND_REPEAT = 1.0, (0, 16), (32, 44), 3.0, stage.talk(3), 1.0, (44, 56), (8, 20)
@@ -58,9 +58,9 @@ def test_a_cut_a_pause_and_a_repeat_are_found(aligned):
 def test_the_measures_for_long_recordings_do_not_change_the_map(aligned, monkeypatch):
     take = stage.perform(*CUT_PAUSE_AND_REPEAT)
     expected = aligned(take).to_reference(take.live_times)
-    monkeypatch.setattr(route, "_MAX_CELLS", 20_000)
-    monkeypatch.setattr(route, "_BLOCK_ROWS", 16)
-    monkeypatch.setattr(refine, "_CHUNK_FRAMES", 500)
+    monkeypatch.setattr(viterbi, "_MAX_CELLS", 20_000)
+    monkeypatch.setattr(viterbi, "_BLOCK_ROWS", 16)
+    monkeypatch.setattr(fine_pass, "_CHUNK_FRAMES", 500)
     np.testing.assert_allclose(aligned(take).to_reference(take.live_times), expected, atol=0.02)
 
 

@@ -1,11 +1,11 @@
-"""The coarse pass: the performance's key, its route, and its tuning along the way."""
+"""The coarse pass: the performance's key, its path, and its tuning along the way."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from livealign.aligner.route import Route, find_route, thin
+from livealign.aligner.viterbi import ViterbiPath, thin, viterbi
 from livealign.frames.describer import transpose_each
 from livealign.frames.extractor import RECIPES
 from livealign.model.coarse import COARSE_FRAMES, CoarseSpace, pool
@@ -14,18 +14,18 @@ from livealign.reference import Reference
 from livealign.reference.landmarks import find_landmarks
 from livealign.timeline.curves import smooth
 
-# The key is chosen on a few excerpts, at half the usual rate: a route may jump between them.
+# The key is chosen on a few excerpts, at half the usual rate: a path may jump between them.
 _EXCERPTS, _EXCERPT_ROWS, _EXCERPT_FACTOR = 5, 120, 2
 _DRIFT_ROWS, _DRIFT_STEP = 100, 3  # Tuning is averaged over some twenty seconds of every third row,
 _DRIFT_OFFSETS = np.linspace(-1.5, 1.5, 13)  # and sought this many semitones around the key.
 
 
-class Survey(NamedTuple):
-    route: Route
-    semitones: np.ndarray  # For each row of the route.
+class CoarsePass(NamedTuple):
+    path: ViterbiPath
+    semitones: np.ndarray  # For each row of the path.
 
 
-def survey(reference: Reference, live: Reference, pins: Mapping[int, int]) -> Survey:
+def coarse_pass(reference: Reference, live: Reference, pins: Mapping[int, int]) -> CoarsePass:
     space = CoarseSpace(reference.frames)
     places, pooled = space.of_frames(reference.frames), pool(live.frames)
     first_place = find_landmarks(reference.levels_db).first_sound // COARSE_FRAMES
@@ -33,21 +33,21 @@ def survey(reference: Reference, live: Reference, pins: Mapping[int, int]) -> Su
     def vectors(rows: np.ndarray, semitones: float | np.ndarray) -> np.ndarray:
         return space.project(transpose_each(rows, np.full(len(rows), semitones)))
 
-    def route(semitones: float | np.ndarray) -> Route:
+    def path(semitones: float | np.ndarray) -> ViterbiPath:
         coarse_pins = {t // COARSE_FRAMES: place // COARSE_FRAMES for t, place in pins.items()}
-        return find_route(places, vectors(pooled, semitones), first_place, coarse_pins)
+        return viterbi(places, vectors(pooled, semitones), first_place, coarse_pins)
 
     if not RECIPES[reference.content].is_pitched:
-        return Survey(route(0.0), np.zeros(len(pooled)))
+        return CoarsePass(path(0.0), np.zeros(len(pooled)))
 
     excerpts, thinned = _excerpts(pooled), thin(places, _EXCERPT_FACTOR)
 
     def fit(semitones: float) -> float:
-        return find_route(thinned, thin(vectors(excerpts, semitones), _EXCERPT_FACTOR), 0, {}).score
+        return viterbi(thinned, thin(vectors(excerpts, semitones), _EXCERPT_FACTOR), 0, {}).score
 
     whole = max(sorted(np.arange(-MAX_KEY, MAX_KEY + 1.0), key=abs), key=fit)
     pitch = max((whole, whole - 0.5, whole + 0.5), key=fit)
-    expected = places[route(pitch).places]
+    expected = places[path(pitch).places]
     heard, expected = pooled[::_DRIFT_STEP].copy(), expected[::_DRIFT_STEP]
     fits = [
         smooth(np.vecdot(vectors(heard, pitch + x), expected), _DRIFT_ROWS // _DRIFT_STEP)
@@ -55,7 +55,7 @@ def survey(reference: Reference, live: Reference, pins: Mapping[int, int]) -> Su
     ]
     offsets = np.repeat(_peaks(np.array(fits)), _DRIFT_STEP)[: len(pooled)]
     semitones = pitch + smooth(offsets, _DRIFT_ROWS // 2)
-    return Survey(route(semitones), semitones)
+    return CoarsePass(path(semitones), semitones)
 
 
 def _peaks(fits: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The fine pass: the follower's model, run forwards and backwards in a band around the route."""
+"""The fine pass: forward-backward smoothing, in a band around the coarse Viterbi path."""
 
 from collections.abc import Callable, Mapping
 from itertools import pairwise
@@ -6,21 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from livealign.aligner.survey import Survey
+from livealign.aligner.coarse_pass import CoarsePass
 from livealign.frames.describer import PACKED_UNIT, transpose_each
 from livealign.model.coarse import COARSE_FRAMES
-from livealign.model.lattice import HELD, both_ways
-from livealign.model.matching import Matcher
-from livealign.model.merit import FOCUS_FRAMES, merit
+from livealign.model.emissions import EmissionModel
+from livealign.model.parameters import EMISSIONS, FRAME_SCORE, STATES, TRANSITIONS
+from livealign.model.smoother import forward_backward
 from livealign.reference import Reference
 from livealign.timeline.curves import smooth
 
 _WIDTH = 256  # Frames of the reference.
 _BAND_SMOOTHING_FRAMES, _SLIDE_FRAMES = 40, 8
 _SHARPNESS = 1.3  # A power of the likelihoods. With both sides heard, each frame may count more.
-# The belief forgets within seconds, so long parts are done in overlapping chunks of bounded size.
+# The filter forgets within seconds, so long parts are done in overlapping chunks of bounded size.
 _CHUNK_FRAMES, _OVERLAP_FRAMES = 4000, 300
-_SEAM_FRAMES = 60  # How far the moment of a jump may lie from where the route has it.
+_SEAM_FRAMES = 60  # How far the moment of a jump may lie from where the path has it.
 _NEAR_FRAMES = 20
 _PIN_LIKELIHOOD = 1e24  # More than any evidence against it, and within float32.
 
@@ -30,22 +30,22 @@ class Track(NamedTuple):
 
     place: np.ndarray
     held: np.ndarray  # The chance that the piece is not being played.
-    focus: np.ndarray  # The chance that the true place is near, if the route is right.
-    playing: np.ndarray  # How far the frame is a test of the route,
-    merit: np.ndarray  # and how far it speaks for it.
+    concentration: np.ndarray  # The chance that the true place is near, if the path is right.
+    playing: np.ndarray  # How far the frame is a test of the path,
+    score: np.ndarray  # and how far it speaks for it.
 
 
-def refine(
+def fine_pass(
     reference: Reference,
     live: Reference,
-    survey: Survey,
+    coarse: CoarsePass,
     pins: Mapping[int, int],
     progress: Callable[[float], None],
 ) -> tuple[Track, np.ndarray]:
     """Return the track, and the frames that jumps lead into. `pins` gives some frames' places."""
-    count, band = len(live.frames), _Band(reference, live, survey, pins)
-    centres = np.repeat((survey.route.places + 0.5) * COARSE_FRAMES, COARSE_FRAMES)
-    edges = sorted({0, *(survey.route.jump_rows * COARSE_FRAMES).tolist(), count})
+    count, band = len(live.frames), _Band(reference, live, coarse, pins)
+    centres = np.repeat((coarse.path.places + 0.5) * COARSE_FRAMES, COARSE_FRAMES)
+    edges = sorted({0, *(coarse.path.jump_rows * COARSE_FRAMES).tolist(), count})
     table = np.zeros((len(Track._fields), count))
     seams: list[int] = []
     for start, stop in pairwise(edges):
@@ -60,7 +60,7 @@ def refine(
             progress((low + at) / count)
         part = np.concatenate(chunks, axis=1)
         if start:
-            # Both parts cover the jump. It goes where the merit changes sides, between any pins.
+            # Both parts cover the jump. It goes where the score changes sides, between any pins.
             earliest = max([low, *seams, *(t + 1 for t in pins if t + 1 < start)]) + 1
             latest = min([start + _SEAM_FRAMES, stop - 1, *(t for t in pins if t >= start)])
             ahead = table[-1, earliest:latest] - part[-1, earliest - low : latest - low]
@@ -73,29 +73,44 @@ def refine(
 
 class _Band:
     def __init__(
-        self, reference: Reference, live: Reference, survey: Survey, pins: Mapping[int, int]
+        self, reference: Reference, live: Reference, coarse: CoarsePass, pins: Mapping[int, int]
     ) -> None:
-        self._matcher, self._frames, self._pins = Matcher(reference), live.frames, pins
-        self._semitones = np.repeat(survey.semitones, COARSE_FRAMES)
-        self._room = np.empty((_CHUNK_FRAMES + 2 * _OVERLAP_FRAMES, HELD + 1, _WIDTH), np.float32)
+        self._emissions, self._frames, self._pins = (
+            EmissionModel(reference, EMISSIONS),
+            live.frames,
+            pins,
+        )
+        self._semitones = np.repeat(coarse.semitones, COARSE_FRAMES)
+        shape = _CHUNK_FRAMES + 2 * _OVERLAP_FRAMES, len(STATES.tempi) + 1, _WIDTH
+        self._forwards = np.empty(shape, np.float32)
 
     def track(self, start: int, firsts: np.ndarray) -> np.ndarray:
         """Return the rows of a `Track`, for frames from `start` whose bands begin at `firsts`."""
-        matcher, span = self._matcher, slice(start, start + len(firsts))
+        emissions, span = self._emissions, slice(start, start + len(firsts))
         frames = transpose_each(self._frames[span] * np.float32(PACKED_UNIT), self._semitones[span])
-        likelihoods = matcher.likelihood_rows(frames, firsts, _WIDTH, power=_SHARPNESS)
+        likelihoods = emissions.likelihood_rows(frames, firsts, _WIDTH, power=_SHARPNESS)
         pinned = [t - start for t in self._pins if span.start <= t < span.stop]
         for t in pinned:
             likelihoods[t, min(max(self._pins[start + t] - firsts[t], 0), _WIDTH - 1)] = (
                 _PIN_LIKELIHOOD
             )
-        table = both_ways(likelihoods, firsts, self._room, FOCUS_FRAMES, _NEAR_FRAMES)
-        place, held, focus, evidence, forward_focus, wavering = table
-        evidence *= (1 - held) / _SHARPNESS / matcher.loud_energy
+        table = forward_backward(
+            STATES,
+            TRANSITIONS,
+            likelihoods,
+            firsts,
+            self._forwards,
+            FRAME_SCORE.concentration_frames,
+            _NEAR_FRAMES,
+        )
+        place, held, concentration, evidence, forward_concentration, tempo_deviation = table
+        evidence *= (1 - held) / _SHARPNESS / emissions.loud_energy
         evidence[pinned] = 0
-        playing = matcher.presences(place) * (1 - held)
-        merits = merit(evidence, playing, forward_focus, wavering, matcher.ease)
-        return np.array((place, held, focus, playing, merits))
+        playing = emissions.presences(place) * (1 - held)
+        scores = FRAME_SCORE(
+            evidence, playing, forward_concentration, tempo_deviation, emissions.ease
+        )
+        return np.array((place, held, concentration, playing, scores))
 
 
 def _rising(places: np.ndarray) -> np.ndarray:
