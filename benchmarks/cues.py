@@ -12,9 +12,8 @@ import numpy as np
 from livealign import Follower, Label, Reference
 from livealign.audio.files import AudioFile
 from livealign.show.engine.cues import CueList
-from livealign.show.engine.pipeline import Pipeline, Taps
-from livealign.show.sinks.osc import OscSender
-from livealign.show.sinks.publisher import Publisher
+from livealign.show.engine.engine import Engine
+from livealign.show.engine.events import CueFired
 from livealign.show.sources.streams import FileSource
 from livealign.studio.scoring import read_truth
 
@@ -24,15 +23,15 @@ def run(case):
     times, places = np.concatenate(read_truth(case / "truth.csv"), axis=1)
     reference = Reference.load(next(case.glob("reference.*")))
     source = FileSource(AudioFile(next(case.glob("live.*"))), fast=True)
-    pipeline = Pipeline(
+    engine = Engine(
         source,
         Follower(reference, sample_rate=source.sample_rate),
         CueList([Label(place, place, "") for place in np.unique(places)]),
-        Publisher(OscSender([]), reference.duration),
         duration=reference.duration,
     )
-    fired = []
-    pipeline.run(Taps(cue=[lambda cue: fired.append((pipeline.position.live_time, cue.time))]))
+    events = []
+    engine.run(lambda event: isinstance(event, CueFired) and events.append(event))
+    fired = [(event.live_time, event.cue.time) for event in events]
     fired_at, fired_for = np.reshape(fired, (-1, 2)).T
     gaps = np.where(places[:, None] == fired_for, np.abs(times[:, None] - fired_at), np.inf)
     return np.mean(gaps.min(axis=1, initial=np.inf) <= 0.25), gaps.min(axis=0)

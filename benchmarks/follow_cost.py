@@ -59,7 +59,7 @@ print(f"The reference is {reference.duration:.0f} s long. Matchmaker takes {peer
 for size in (rate, rate // 100, 256):
     share = block_seconds(audio, size).sum() / (len(audio) / rate)
     print(f"Blocks of {size} samples: {share:.2%} of a core, {share / peer:.2f} of Matchmaker's")
-# Played backwards, the music is never found, so the search and its rivals never rest.
+# Played backwards, the music is never found, so the search and its candidates never rest.
 for name, samples in ("following", audio), ("searching", audio[::-1].copy()):
     spent_ms = 1000 * block_seconds(samples, rate // 100)
     high_ms = np.quantile(spent_ms, 0.999)

@@ -11,7 +11,7 @@ from hypothesis import settings
 
 from livealign import Reference
 from tests import stage
-from tests.system import Receiver, need, wait_until
+from tests.system import COMMAND, Receiver, need, wait_until
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -115,8 +115,16 @@ def sound_server():
         server.stop()
 
 
+def pytest_sessionstart(session):
+    """Compile the kernels once, where each worker would. Compiled and cached ones also round their
+    last digit differently, which tests that compare two runs would notice."""
+    if getattr(session.config.option, "numprocesses", 0):
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run([*COMMAND, "demo", "--fast"], cwd=folder, capture_output=True)
+
+
 def pytest_sessionfinish(session):
     """CI has every system package, so a skipped test there is a failure."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("LIVEALIGN_FORBID_SKIPS") and reporter.stats.get("skipped"):
+    if os.environ.get("LIVEALIGN_FORBID_SKIPS") and reporter and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,5 +1,7 @@
 """Real parts outside Python: the command, system programs and sockets."""
 
+import csv
+import io
 import re
 import shutil
 import socket
@@ -8,21 +10,43 @@ import sys
 import tempfile
 import threading
 import time
+import warnings
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from pythonosc.osc_message import OscMessage
 
+from livealign.cli import main
+from livealign.cli.terminal import console
 from tests.stage import RATE
 
 COMMAND = [sys.executable, "-m", "livealign"]
 LOG_AND_RECORD = "--log", "log.csv", "--record", "in.wav"
 
 
-def livealign(*arguments, **options):
-    command = [*COMMAND, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+def livealign(*arguments, cwd=".", **options):
+    """Run the command to its end: in this process, which saves seconds, unless `options` for a
+    process of its own are given."""
+    words = [*map(str, arguments)]
+    if options:
+        options = {"capture_output": True, "text": True, "timeout": 240, "cwd": cwd} | options
+        return subprocess.run([*COMMAND, *words], **options)
+    stdout, stderr = io.StringIO(), io.StringIO()
+    with (
+        chdir(cwd),
+        redirect_stdout(stdout),
+        redirect_stderr(stderr),
+        patch.object(sys, "argv", ["livealign", *words]),
+        patch.object(console, "_file", stderr),
+        warnings.catch_warnings(action="default", category=UserWarning),
+        pytest.raises(SystemExit) as ending,
+    ):
+        main()
+    code = ending.value.code or 0
+    return subprocess.CompletedProcess(words, code, stdout.getvalue(), stderr.getvalue())
 
 
 def start_livealign(*arguments, **options):
@@ -51,6 +75,13 @@ def unused_port(kind=socket.SOCK_DGRAM):
 
 def read_table(path):
     return np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="ascii")
+
+
+def read_events(path, *kinds):
+    """Return `(live_time, event, number, label)` for each row of these kinds."""
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["event"] in kinds]
+    return [(float(x["live_time"]), x["event"], x["number"], x["label"]) for x in rows]
 
 
 def follow_fast(reference_path, take, folder, *options):
@@ -125,7 +156,7 @@ class Receiver:
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
         self.socket.bind(("127.0.0.1", 0))
-        self.socket.settimeout(0.2)
+        self.socket.settimeout(0.05)
         self.port = self.socket.getsockname()[1]
         self.address = f"127.0.0.1:{self.port}"
         self.packets = []

@@ -52,8 +52,8 @@ def demo(
             cues=cues,
             monitor=0 if monitor else None,
         )
-        show = run_show(settings, _say_and_open_monitor)
-    if show.errors or show.position.live_time < material.live_times[-1]:
+        rig = run_show(settings, _say_and_open_monitor)
+    if rig.errors or rig.engine.status.position.live_time < material.live_times[-1]:
         raise Exit(1)
     with progress_bar("Re-aligning") as progress:
         alignment = align(reference_path, live_path, progress=progress)

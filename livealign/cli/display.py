@@ -9,7 +9,8 @@ from rich.text import Text
 from livealign.cli.terminal import console, printable, say
 from livealign.files.times import format_time
 from livealign.model.pitch import describe_pitch
-from livealign.show.engine.pipeline import Pipeline
+from livealign.show.engine.engine import Engine
+from livealign.show.engine.status import Status
 from livealign.timeline.position import Position, State
 
 _STATE_STYLES = {
@@ -26,16 +27,17 @@ Watch = Callable[[list[Position]], None]
 
 
 @contextmanager
-def display(pipeline: Pipeline, footer: Callable[[], str]) -> Iterator[Watch]:
+def display(engine: Engine, footer: Callable[[], str]) -> Iterator[Watch]:
     """Yield a function that shows each new batch of positions."""
     if not console.is_terminal or console.is_dumb_terminal:
-        yield _PlainLines(pipeline.duration).show
+        yield _PlainLines(engine.status.duration).show
         return
     live = Live(console=console, auto_refresh=False)
 
     def show(positions: list[Position]) -> None:
-        panel = _panel(positions[-1], pipeline.duration, console.width)
-        panel.append(_cue_line(pipeline)).append(footer(), "dim")
+        status = engine.status
+        panel = _panel(status.position, status.duration, console.width)
+        panel.append(_cue_line(status)).append(footer(), "dim")
         with suppress(OSError):
             live.update(panel, refresh=True)
 
@@ -88,16 +90,14 @@ def _panel(position: Position, duration: float, width: int) -> Text:
     )
 
 
-def _cue_line(pipeline: Pipeline) -> Text:
-    position, offset = pipeline.position, pipeline.publisher.offset
+def _cue_line(status: Status) -> Text:
     line = Text("\n")
-    if not pipeline.cue_list.is_armed:
+    if not status.is_armed:
         line.append(" DISARMED ", "black on yellow").append(" ")
-    if offset:
-        line.append(f"offset {1000 * offset:+.0f} ms   ")
-    if cue := pipeline.cue_list.around(position.reference_time)[1]:
-        seconds = pipeline.countdown(cue)
-        line.append(printable(f"cue {cue.number} in {seconds:.1f} s: {cue.label}"))
+    if status.offset_seconds:
+        line.append(f"offset {1000 * status.offset_seconds:+.0f} ms   ")
+    if cue := status.next_cue:
+        line.append(printable(f"cue {cue.number} in {status.countdown_seconds:.1f} s: {cue.label}"))
     return line if len(line) > 1 else Text()
 
 

@@ -1,18 +1,22 @@
-"""A show's settings, from flags, from Python or from a show file."""
+"""A show's settings, declared once. Flags, the show file's keys and Python all come from here."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
+
+from msgspec import Meta
 
 from livealign.errors import prefixed
 from livealign.frames.extractor import Content
 from livealign.show.engine.cues import Skipped
+from livealign.show.schema import Flag, checked, settings_of
 from livealign.show.showfile import ShowFile
 
 File = str | PathLike[str]
+Message = str | Sequence[Any]  # An OSC address, or a list of one and its arguments.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,28 +27,55 @@ class ShowSettings:
     """
 
     reference: File | None = None
-    content: Content | None = None
-    device: str | int | None = None
-    channel: int | None = None
-    input: File | None = None
-    pcm: str | None = None
-    fast: bool = False
-    osc: str | Sequence[str] = ()
-    log: File | None = None
-    record: File | None = None
-    refine: File | None = None
-    start: str | float | None = None
-    key: int | None = None
-    tuning: float | None = None
-    no_jumps: bool = False
-    cues: File | None = None
-    skipped: Skipped = "none"
-    offset: float = 0.0
-    disarmed: bool = False
-    control: str | int | None = None
-    allow: str | Sequence[str] = ()
-    monitor: str | int | None = None
-    token: str | None = None
+    device: Annotated[str | int | None, Flag("NAME", "The audio input, by name or number.")] = None
+    channel: Annotated[
+        int | None, Flag("N", "Counted from 1. By default a device's first, or a file's mix.")
+    ] = None
+    input: Annotated[
+        File | None, Flag("FILE", "Follow a file in real time; - is standard input.")
+    ] = None
+    pcm: Annotated[str | None, Flag("FORMAT", "Of standard input, such as s16le:48000:2.")] = None
+    fast: Annotated[bool, Flag(None, "Play the file as fast as possible; OSC only with --osc.")] = (
+        False
+    )
+    osc: Annotated[
+        str | Sequence[str], Flag("HOST:PORT", "May be repeated. [default: 127.0.0.1:9000]")
+    ] = ()
+    log: Annotated[File | None, Flag("CSV", "Write a row for every 10 ms.")] = None
+    events: Annotated[
+        File | None, Flag("CSV", "Write a row for each cue, jump, state and command.")
+    ] = None
+    record: Annotated[File | None, Flag("WAV", "Record the input, on the log's time axis.")] = None
+    refine: Annotated[File | None, Flag("CSV|JSON", "Align offline when the input is over.")] = None
+    start: Annotated[
+        str | float | None, Flag("TIME", "Where it begins: 83.5, 1:23.5 or a cue's label.")
+    ] = None
+    key: Annotated[int | None, Flag("SEMITONES", "Fix the key, relative to the reference.")] = None
+    tuning: Annotated[float | None, Flag("CENTS", "Fix the tuning, relative to the reference.")] = (
+        None
+    )
+    no_jumps: Annotated[
+        bool, Flag(None, "The show has no cuts or repeats: never look for one.")
+    ] = False
+    content: Annotated[
+        Content | None, Flag(None, "What the reference holds. By default it is told by listening.")
+    ] = None
+    cues: Annotated[File | None, Flag("FILE", "Markers or subtitles to fire as cues.")] = None
+    skipped: Annotated[
+        Skipped, Flag(None, "Which cues fire after a jump over them. [default: none]")
+    ] = "none"
+    offset: Annotated[float, Flag("SECONDS", "Send positions and cues this much early.")] = 0.0
+    disarmed: Annotated[bool, Flag(None, "Fire no cue until armed.")] = False
+    control: Annotated[str | int | None, Flag("[HOST:]PORT", "Take remote control over OSC.")] = (
+        None
+    )
+    allow: Annotated[
+        str | Sequence[str], Flag("IP", "A sender or range that may control. May be repeated.")
+    ] = ()
+    monitor: Annotated[str | int | None, Flag("[HOST:]PORT", "Serve the monitor page.")] = None
+    token: Annotated[
+        str | None, Flag("TEXT", "The monitor's password; needed beyond loopback.")
+    ] = None
     output: Sequence[Mapping[str, Any]] = ()
     cue: Sequence[Mapping[str, Any]] = ()
     _file: ShowFile | None = field(default=None, repr=False, compare=False)
@@ -52,8 +83,47 @@ class ShowSettings:
     @classmethod
     def load(cls, path: File) -> Self:
         """Read a show file. Paths in it are relative to its folder."""
-        file = ShowFile(Path(path))
+        file = ShowFile(Path(path), cls)
         return cls(**file.values, _file=file)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputTable:
+    """An `[[output]]`: a receiver with addresses of its own."""
+
+    name: str = ""
+    preset: str = ""
+    host: str = "127.0.0.1"
+    port: Annotated[int, Meta(ge=1, le=65535)] | None = None
+    position: Message = ""
+    progress: Message = ""
+    frame: Message = ""
+    fps: Annotated[float, Meta(ge=0.001, le=1000)] = 25
+    cue: Message = ""
+    release: bool = False
+    layer: int | None = None
+    clip: int | None = None
+    list: int | None = None
+    sequence: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CueTable:
+    """A `[[cue]]`: a cue's own message, or a cue that the cue file does not have."""
+
+    time: str | float | None = None
+    label: str = ""
+    osc: Message | None = None
+    to: str | None = None
+
+
+def validated(settings: ShowSettings) -> ShowSettings:
+    """Check settings that may come from Python, where nothing has yet looked at their types."""
+    given = {name: getattr(settings, name) for name in settings_of(ShowSettings)}
+    given = {name: value for name, value in given.items() if value is not None}
+    unchecked = {name: x for name, x in given.items() if not _file_that_gave(settings, name)}
+    values = checked(ShowSettings, unchecked, lambda _: nullcontext(), strict=False)
+    return ShowSettings(**given | values, _file=settings._file)
 
 
 def overridden(settings: ShowSettings, changes: dict[str, Any]) -> ShowSettings:
@@ -65,17 +135,17 @@ def overridden(settings: ShowSettings, changes: dict[str, Any]) -> ShowSettings:
 
 def blame(settings: ShowSettings, name: str, *within: str | int) -> AbstractContextManager[None]:
     """Put the show file's line before any error within, if that is where the setting came from."""
-    file = settings._file
-    if file and name in file.values and file.values[name] is getattr(settings, name):
-        return prefixed(file.where(name, *within))
-    return prefixed("")
+    file = _file_that_gave(settings, name)
+    return prefixed(file.where(name, *within) if file else "")
 
 
 def files_read(settings: ShowSettings) -> list[Path]:
-    named = (
-        settings.reference,
-        settings.input,
-        settings.cues,
-        settings._file and settings._file.path,
-    )
+    show_file = settings._file.path if settings._file else None
+    named = settings.reference, settings.input, settings.cues, show_file
     return [Path(each) for each in named if each]
+
+
+def _file_that_gave(settings: ShowSettings, name: str) -> ShowFile | None:
+    file = settings._file
+    is_unchanged = file and name in file.values and file.values[name] is getattr(settings, name)
+    return file if is_unchanged else None

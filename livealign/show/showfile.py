@@ -2,54 +2,24 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from livealign.errors import InputError, prefixed
 from livealign.files.text import read_text
+from livealign.show.schema import checked, settings_of
 
-# Given a key, this puts its file and line before any error within.
-Blame = Callable[[str], AbstractContextManager[None]]
-
-_PATHS = "reference", "input", "log", "record", "refine", "cues"
-_KEYS: dict[str, Any] = {
-    **dict.fromkeys((*_PATHS, "content", "pcm", "skipped", "token"), str),
-    **dict.fromkeys(("fast", "no_jumps", "disarmed"), bool),
-    **dict.fromkeys(("channel", "key"), int),
-    **dict.fromkeys(("tuning", "offset"), float | int),
-    **dict.fromkeys(("device", "control", "monitor"), str | int),
-    **dict.fromkeys(("osc", "allow"), str | list),
-    **dict.fromkeys(("output", "cue"), list),
-    "start": str | float | int,
-}
-_TYPE_WORDS = {str: "text in quotes", bool: "true or false", float: "a number", list: "a list"}
 _MAX_MEGABYTES = 4
-
-
-def check_keys(table: Mapping[str, Any], types: Mapping[str, Any], blame: Blame) -> None:
-    for key, value in table.items():
-        with blame(key):
-            if key not in types:
-                near = get_close_matches(key, list(types), 1)
-                remedy = f"Did you mean {near[0]}?" if near else f"Use {', '.join(types)}."
-                raise InputError(f"unknown key {key!r}. {remedy}")
-            allowed = getattr(types[key], "__args__", (types[key],))
-            if not isinstance(value, allowed) or (isinstance(value, bool) and bool not in allowed):
-                wanted = _TYPE_WORDS.get(allowed[0], "a whole number")
-                raise InputError(f"{key} cannot be {str(value)[:40]!r}. Give {wanted}.")
 
 
 class ShowFile:
     """The values in a show file, and the line of each key, which tomllib does not tell."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, declaration: Any) -> None:
         self.path = path
         text = read_text(path, max_megabytes=_MAX_MEGABYTES)
         try:
-            self.values: dict[str, Any] = _normalised(tomllib.loads(text))
+            table = _normalised(tomllib.loads(text))
         except (ValueError, RecursionError) as error:
             line = re.search(r"line (\d+)", str(error))
             cause = re.sub(r" \(at .*", "", str(error))
@@ -58,13 +28,9 @@ class ShowFile:
                 "Quote text (Windows paths in 'single' quotes), and write decimals with a point."
             ) from None
         self._lines = _find_keys(text)
-        check_keys(self.values, _KEYS, lambda key: prefixed(self.where(key)))
+        self.values = checked(declaration, table, lambda key: prefixed(self.where(key)))
         for key, value in self.values.items():
-            kind = dict if key in ("output", "cue") else str
-            if isinstance(value, list) and not all(isinstance(each, kind) for each in value):
-                example = f"[[{key}]] above each table" if kind is dict else "each item in quotes"
-                raise InputError(f"{self.where(key)}cannot read this list. Write {example}.")
-            if key in _PATHS and value != "-":
+            if settings_of(declaration)[key].is_path and value != "-":
                 self.values[key] = path.parent / value.replace("\\", "/")
 
     def where(self, *keys: str | int) -> str:

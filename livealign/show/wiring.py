@@ -1,30 +1,45 @@
 """From settings to the parts of a show. Every mistake is found here, before any audio opens."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, get_args
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from livealign.audio.files import AudioFile
 from livealign.errors import InputError
-from livealign.files.times import parse_time
-from livealign.labels import Label, read_labels
-from livealign.show.engine.cues import CueList, Skipped
+from livealign.model.pitch import PitchLimits
+from livealign.reference import Reference
+from livealign.show.console.control import Control, check_senders
+from livealign.show.engine.engine import Engine, check_offset
 from livealign.show.settings import ShowSettings, blame
-from livealign.show.showfile import check_keys
-from livealign.show.sinks.messages import Template
-from livealign.show.sinks.network import DEFAULT_DESTINATION, Destination, parse_destination
-from livealign.show.sinks.osc import OscSender
-from livealign.show.sinks.publisher import OwnMessage
-from livealign.show.sinks.receivers import CUE_FIELDS, Receiver
+from livealign.show.sinks.network import (
+    DEFAULT_DESTINATION,
+    Destination,
+    parse_destination,
+    parse_listening_address,
+)
+from livealign.show.sinks.receivers import Receiver
 from livealign.show.sources.capture import DeviceSource
 from livealign.show.sources.devices import find_device, input_devices
 from livealign.show.sources.streams import FileSource, PipeSource, Source
 
-_CUE_KEYS = {"time": str | float | int, "label": str, "osc": str | list | tuple, "to": str}
+if TYPE_CHECKING:
+    from livealign.show.console.monitor import Monitor
 
 
-def listed(value: str | Sequence[str]) -> Sequence[str]:
+def check_ranges(settings: ShowSettings) -> None:
+    """Ask the parts that will use these settings, before the reference is analysed."""
+    with blame(settings, "key"):
+        PitchLimits(key=settings.key)
+    with blame(settings, "tuning"):
+        PitchLimits(tuning_cents=settings.tuning)
+    with blame(settings, "offset"):
+        check_offset(settings.offset)
+    with blame(settings, "allow"):
+        check_senders(_listed(settings.allow))
+
+
+def _listed(value: str | Sequence[str]) -> Sequence[str]:
     return [value] if isinstance(value, str) else value
 
 
@@ -53,54 +68,32 @@ def make_source(settings: ShowSettings) -> Source:
 
 def make_destinations(settings: ShowSettings) -> list[Destination]:
     with blame(settings, "osc"):
-        destinations = [parse_destination(text) for text in listed(settings.osc)]
+        destinations = [parse_destination(text) for text in _listed(settings.osc)]
     return destinations or ([] if settings.fast or settings.output else [DEFAULT_DESTINATION])
 
 
 def make_receivers(settings: ShowSettings) -> list[Receiver]:
     tables = enumerate(settings.output)
-    return [Receiver(table, partial(blame, settings, "output", n)) for n, table in tables]
+    return [Receiver(dict(table), partial(blame, settings, "output", n)) for n, table in tables]
 
 
-def make_cue_list(settings: ShowSettings) -> CueList:
-    with blame(settings, "cues"):
-        labels = read_labels(settings.cues) if settings.cues else []
-    for index, table in enumerate(settings.cue):
-        check_keys(table, _CUE_KEYS, partial(blame, settings, "cue", index))
-        with blame(settings, "cue", index, "time"):
-            if (time := _time_of(table)) is not None:
-                labels.append(Label(time, time, table.get("label", "")))
-    with blame(settings, "skipped"):
-        if settings.skipped not in get_args(Skipped):
-            raise InputError(f"skipped cannot be {settings.skipped!r}. Give none, last or all.")
-    return CueList(sorted(labels, key=lambda label: label.start), skipped=settings.skipped)
+def make_control(settings: ShowSettings, engine: Engine) -> Control | None:
+    if settings.control is None:
+        return None
+    with blame(settings, "control"):
+        return Control(parse_listening_address(settings.control), _listed(settings.allow), engine)
 
 
-def make_own_messages(
-    settings: ShowSettings, cue_list: CueList, sender: OscSender, receivers: Sequence[Receiver]
-) -> dict[int, list[OwnMessage]]:
-    """Return, for each cue's number, the messages that the show file gives it."""
-    numbers, messages = defaultdict(list), defaultdict(list)
-    for cue in cue_list.cues:
-        for time in (cue.time, None):
-            numbers[time, cue.label].append(cue.number)
-    for index, table in enumerate(settings.cue):
-        blame_key = partial(blame, settings, "cue", index)
-        with blame_key("label"):
-            if not (found := numbers[_time_of(table), table.get("label", "")]):
-                raise InputError("no cue has this label. Check its spelling, or give it a time.")
-        with blame_key("to"):
-            senders = [x.sender for x in receivers if x.name == table.get("to", x.name)]
-            if "to" in table and not senders:
-                raise InputError(f"no output is named {table['to']!r}. Give one that name.")
-        with blame_key("osc"):
-            for number in found if "osc" in table else ():
-                template = Template.parse(table["osc"], CUE_FIELDS)
-                messages[number].append(
-                    OwnMessage(template, senders + [sender] * ("to" not in table))
-                )
-    return messages
+def make_monitor(settings: ShowSettings, engine: Engine, reference: Reference) -> "Monitor | None":
+    if settings.monitor is None:
+        return None
+    from livealign.show.console.monitor import Monitor
 
-
-def _time_of(table: Mapping[str, Any]) -> float | None:
-    return parse_time(str(table["time"])) if "time" in table else None
+    with blame(settings, "monitor"):
+        return Monitor(
+            parse_listening_address(settings.monitor),
+            settings.token,
+            engine,
+            title=Path(settings.reference or "").stem,
+            levels_db=reference.levels_db,
+        )

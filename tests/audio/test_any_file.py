@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import livealign
 from livealign.audio import files
 from livealign.audio.files import AudioFile
+from livealign.show.engine.events import BlockHeard
 from livealign.show.sinks import recorder
 from tests import stage, system
 from tests.stage import RATE
@@ -137,7 +138,7 @@ def test_a_recording_that_rolled_over_is_read_as_one(reference, clean, tmp_path,
     monkeypatch.setattr(files, "_MAX_PART_BYTES", 400_000)
     recording = recorder.Recorder(tmp_path / "a.wav", sample_rate=RATE, channels=1)
     for block in np.array_split(AUDIO[:, None], 7):
-        recording.write([block])
+        recording.write([BlockHeard(0.0, block)])
     recording.close()
     assert {path.name for path in tmp_path.iterdir()} == {"a.wav", "a.part2.wav", "a.part3.wav"}
     np.testing.assert_allclose(places(reference, tmp_path / "a.wav"), clean, atol=0.005)

@@ -2,9 +2,12 @@ import shutil
 import struct
 from contextlib import closing
 
+import numpy as np
 import pytest
+from pythonosc.osc_message import OscMessage
 
 from livealign import InputError, Show, ShowSettings
+from livealign.show.wiring import make_destinations
 from tests import stage
 from tests.system import Receiver, assert_refused, livealign
 
@@ -36,7 +39,6 @@ def packets_for(folder, receiver, keys):
         ('preset = "eos"\nlist = 3', b"/eos/cue/3/2/fire\0\0\0,\0\0\0"),
         ('preset = "grandMA3"', b"/cmd\0\0\0\0,s\0\0Goto Sequence 1 Cue 2\0\0\0"),
         ('preset = "millumin-columns"', b"/action/launchColumn\0\0\0\0,i\0\0\0\0\0\2"),
-        ('preset = "resolume-clips"', b"/composition/layers/1/clips/2/connect\0\0\0,i\0\0\0\0\0\1"),
         ('cue = "/{label}"', b'/go___"now";_Off\0\0\0\0,\0\0\0'),
         ('cue = ["/c", "Go {label}"]', b"/c\0\0,s\0\0Go go * _now__ Off\0\0"),
         ('cue = ["/c", "{label}", "{time}"]', b'/c\0\0,sf\0go * "now"; Off\0\x40\x20\0\0'),
@@ -66,6 +68,45 @@ def test_the_position_reaches_a_receiver_in_its_own_unit(
     values = [struct.unpack(f">{chr(head[-1])}", packet[-4:])[0] for packet in packets]
     assert values == sorted(set(values))
     assert values[-1] / (scale or 1 / reference.duration) == pytest.approx(3.7, abs=0.5)
+
+
+def test_a_resolume_clip_is_pressed_and_then_let_go(folder, receiver):
+    packets = packets_for(folder, receiver, 'preset = "resolume-clips"\nposition = "/p"')
+    connect = b"/composition/layers/1/clips/2/connect\0\0\0,i\0\0\0\0\0"
+    assert sum(packet.startswith(connect) for packet in packets) == 2
+    ticks_between = packets.index(connect + b"\0") - packets.index(connect + b"\1") - 1
+    assert 1 <= ticks_between <= 4  # 50 ms, less any tick in which the position stood still.
+
+
+def test_tables_at_the_time_of_a_cue_join_it(folder, receiver):
+    text = f"""start = "House"
+    [[output]]
+    preset = "qlab"
+    port = {receiver.port}
+    [[cue]]
+    time = 0.5004
+    label = "House"
+    osc = ["/a", "{{number}}", "{{label}}"]
+    [[cue]]
+    time = "0:01.5"
+    osc = ["/b", "{{number}}"]
+    [[cue]]
+    time = 1.5
+    label = "Pre\\u0301lude"
+    [[cue]]
+    label = "Pr\\u00e9lude"
+    osc = ["/c", "{{number}}"]
+    """
+    show_of(folder, text).run()
+    receiver.close()
+    assert [(x.address, *x.params) for x in (OscMessage(p) for _, p in receiver.packets)] == [
+        ("/cue/1/start",),
+        ("/a", 1, "House"),
+        ("/cue/2/start",),
+        ("/b", 2),
+        ("/c", 2),
+        ("/cue/3/start",),
+    ]
 
 
 def test_a_cue_carries_its_own_message(folder, receiver):
@@ -101,7 +142,7 @@ def test_a_cue_carries_its_own_message(folder, receiver):
         ("channel = 2", 5, "no channel 2"),
         ('start = "Coda"', 5, "label"),
         ("key = 40", 5, "semitones"),
-        ('skipped = "some"', 5, "none, last or all"),
+        ('skipped = "some"', 5, "all, last or none"),
         ('osc = ["nowhere"]', 5, "HOST:PORT"),
         ('log = "cues.txt"', 5, "already uses"),
         ('log = "show.toml"', 5, "already uses"),
@@ -109,6 +150,10 @@ def test_a_cue_carries_its_own_message(folder, receiver):
         ('allow = "everyone"', 5, "IP address"),
         ("[output]\nport = 1", 5, "a list"),
         ('[[output]]\nport = 1\n[[output]]\nport = 2\npreset = "qlub"', 9, "qlab"),
+        ("[[output]]\nprot = 1", 6, "Did you mean port"),
+        ("[[output]]\nport = 70000", 6, "port cannot be '70000'. .* from 1 to 65535"),
+        ("[[output]]\nport = 1\nfps = nan", 7, "a number from"),
+        ("[[cue]]\nlable = 1", 6, "Did you mean label"),
         ('[[output]]\npreset = "xjadeo"', 5, "needs a port"),
         ('[[output]]\nport = 1\nposition = "pos"', 7, "OSC address"),
         ('[[output]]\nport = 1\ncue = "/{nmber}"', 7, "number, label"),
@@ -133,3 +178,36 @@ def test_flags_override_the_file_and_its_paths_are_relative_to_it(folder, receiv
     refused = livealign(*arguments, "--key", 40)
     assert_refused(refused, "semitones")
     assert "show.toml" not in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ({"offset": "soon"}, "offset cannot be 'soon'. Give a number"),
+        ({"key": 1.5}, "key cannot be '1.5'. Give a whole number"),
+        ({"content": "birdsong"}, "music or speech"),
+        ({"osc": [9000]}, "osc cannot be"),
+        ({"cue": [{"tmie": 1}]}, "Did you mean time"),
+    ],
+)
+def test_settings_from_python_are_checked_like_the_files(reference_path, setting, words):
+    with pytest.raises(InputError, match=words):
+        Show(ShowSettings(reference=reference_path, input=reference_path, fast=True, **setting))
+
+
+def test_python_may_give_values_that_plainly_stand_for_the_declared_ones(folder):
+    loose = {"key": 0.0, "channel": np.int64(1), "start": np.float32(0.5), "no_jumps": None}
+    show = Show(
+        ShowSettings(reference=folder / "song.flac", input=folder / "take.wav", fast=1, **loose)
+    )
+    show.run()
+    assert show.position.reference_time == pytest.approx(3.7, abs=0.5)
+
+
+def test_a_show_sends_to_port_9000_only_if_it_names_nowhere_else():
+    def ports(**settings):  # Nothing is sent here.
+        return [each.port for each in make_destinations(ShowSettings(**settings))]
+
+    assert ports() == [9000]
+    assert ports(osc="127.0.0.1:7") == [7]
+    assert ports(fast=True) == ports(output=[{"port": 7}]) == []

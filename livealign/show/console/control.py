@@ -8,29 +8,31 @@ from ipaddress import ip_address, ip_network
 from pythonosc.osc_message import OscMessage, ParseError
 
 from livealign.errors import InputError
-from livealign.show.engine.pipeline import Pipeline
+from livealign.show.engine.commands import Arm, Command, Goto, Hold, Offset, Reset
+from livealign.show.engine.engine import Engine
 from livealign.show.sinks.network import Destination, UdpServer
 
 MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND = 4096, 500
 
+_BUTTONS: dict[str, Command] = {"hold": Hold(True), "resume": Hold(False), "reset": Reset()}
 _BUNDLE = b"#bundle\0"
 # Checked first, since python-osc prints a warning for each type that it does not know.
 _MESSAGE = re.compile(rb"/livealign/[a-z]+\0{1,4}(,[ifsdhTF]?\0.*)?", re.DOTALL)
 
 
-def perform(pipeline: Pipeline, action: object, arguments: Sequence[object]) -> None:
-    """Carry out an action that came from outside, or raise an `InputError`."""
+def perform(engine: Engine, action: object, arguments: Sequence[object]) -> None:
+    """Send the command for an action that came from outside, or raise an `InputError`."""
     match action, arguments:
         case "goto", [str() | int() | float() as target] if not isinstance(target, bool):
-            pipeline.goto(target)
+            engine.send(Goto(target))
         case "arm", [0 | 1 as armed]:
-            pipeline.arm(bool(armed))
+            engine.send(Arm(bool(armed)))
         case "offset", [int() | float() as seconds]:
-            pipeline.offset(seconds)
-        case "hold" | "resume" | "reset", [0]:
+            engine.send(Offset(seconds))
+        case str(name), [0] if name in _BUTTONS:
             pass  # A button sends 1 as it goes down, and 0 as it comes up.
-        case "hold" | "resume" | "reset", [] | [int() | float()]:
-            getattr(pipeline, str(action))()
+        case str(name), [] | [int() | float()] if name in _BUTTONS:
+            engine.send(_BUTTONS[name])
         case _:
             raise InputError("Unknown action, or the wrong arguments for it.")
 
@@ -44,14 +46,14 @@ class Control(UdpServer):
         Packets that were malformed, asked for the impossible, or came from a stranger.
     """
 
-    def __init__(self, address: Destination, allowed: Sequence[str], pipeline: Pipeline) -> None:
+    def __init__(self, address: Destination, allowed: Sequence[str], engine: Engine) -> None:
         if not address.is_loopback and not allowed:
             raise InputError(
                 f"Anyone could control the show on {address}. Name the senders with --allow."
             )
         super().__init__(address)
         self._allowed = [ip_network(each, strict=False) for each in allowed]
-        self._pipeline, self.ignored = pipeline, 0
+        self._engine, self.ignored = engine, 0
 
     def receive(self, packet: bytes, sender: str) -> None:
         try:
@@ -65,7 +67,7 @@ class Control(UdpServer):
         if not is_allowed or len(packet) > MAX_PACKET_BYTES:
             raise ValueError("not ours to read")
         for message in list(_messages(packet)):
-            perform(self._pipeline, message.address.removeprefix("/livealign/"), message.params)
+            perform(self._engine, message.address.removeprefix("/livealign/"), message.params)
 
 
 def check_senders(allowed: Sequence[str]) -> None:

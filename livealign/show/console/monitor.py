@@ -17,9 +17,9 @@ from aiohttp.typedefs import Handler
 
 from livealign.errors import InputError
 from livealign.show.console.control import MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND, perform
-from livealign.show.engine.pipeline import Pipeline
+from livealign.show.engine.engine import Engine
+from livealign.show.engine.status import Status
 from livealign.show.sinks.network import Destination, bind
-from livealign.timeline.position import State
 
 MAX_BROWSERS, MIN_TOKEN_CHARACTERS = 64, 8
 
@@ -46,7 +46,7 @@ class Monitor:
         self,
         address: Destination,
         token: str | None,
-        pipeline: Pipeline,
+        engine: Engine,
         *,
         title: str,
         levels_db: np.ndarray,
@@ -56,9 +56,9 @@ class Monitor:
                 f"Anyone could control the show on {address}. "
                 f"Give a --token of {MIN_TOKEN_CHARACTERS} characters or more."
             )
-        self._address, self._token, self._pipeline, self._browsers = address, token, pipeline, 0
-        cues = [(cue.time, cue.label) for cue in pipeline.cue_list.cues]
-        piece = {"title": title, "duration": pipeline.duration, "cues": cues}
+        self._address, self._token, self._engine, self._browsers = address, token, engine, 0
+        cues = [(cue.time, cue.label) for cue in engine.status.cues]
+        piece = {"title": title, "duration": engine.status.duration, "cues": cues}
         self._piece = json.dumps({"piece": piece | {"waveform": _waveform(levels_db)}})
 
     @property
@@ -130,7 +130,7 @@ class Monitor:
     async def _obey(self, browser: web.WebSocketResponse, text: str) -> None:
         try:
             action, *arguments = json.loads(text)
-            perform(self._pipeline, action, arguments)
+            perform(self._engine, action, arguments)
         except (ValueError, TypeError, OverflowError, RecursionError) as error:
             with suppress(ConnectionError):
                 await browser.send_json({"error": str(error)})
@@ -140,7 +140,7 @@ class Monitor:
         with suppress(ConnectionError):
             await browser.send_str(self._piece)
             while True:
-                await browser.send_json({"status": _status(self._pipeline)})
+                await browser.send_json({"status": _for_page(self._engine.status)})
                 await asyncio.sleep(_UPDATE_SECONDS)
 
 
@@ -150,9 +150,8 @@ async def _page(request: web.Request) -> web.Response:
     return web.Response(text=text, content_type=kind, headers=_HEADERS)
 
 
-def _status(pipeline: Pipeline) -> dict[str, Any]:
-    position, cue_list = pipeline.position, pipeline.cue_list
-    current, upcoming = cue_list.around(pipeline.publisher.ahead(position))
+def _for_page(status: Status) -> dict[str, Any]:
+    position = status.position
     return {
         "time": position.reference_time,
         "state": position.state,
@@ -161,12 +160,12 @@ def _status(pipeline: Pipeline) -> dict[str, Any]:
         "level": position.level_db,
         "key": position.key,
         "cents": position.tuning_cents,
-        "input": pipeline.health,
-        "held": pipeline.is_held,
-        "armed": cue_list.is_armed,
-        "current": current.number if current and position.state is not State.WAITING else None,
-        "next": upcoming and upcoming.number,
-        "countdown": upcoming and pipeline.countdown(upcoming),
+        "input": status.health,
+        "held": status.is_held,
+        "armed": status.is_armed,
+        "current": status.current_cue and status.current_cue.number,
+        "next": status.next_cue and status.next_cue.number,
+        "countdown": status.countdown_seconds,
     }
 
 

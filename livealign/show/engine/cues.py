@@ -1,5 +1,6 @@
 """Which cues fire, and when."""
 
+import unicodedata
 from bisect import bisect_left
 from collections.abc import Sequence
 from math import inf
@@ -15,11 +16,13 @@ Skipped = Literal["none", "last", "all"]
 
 # The follower may step back this far to put itself right. That is no repeat, so nothing refires.
 _CORRECTION_SECONDS = 3.0
-_ROUNDING_SECONDS = 1e-3  # A go-to lands on its cue, give or take OSC's 32-bit floats.
+SAME_SECONDS = 1e-3  # Times as close are one: OSC has 32-bit floats, and marker files round.
 
 
 class CueList:
     """The cues in order, and a pointer to the next one.
+
+    `aliases` are further names, each with the index of its cue.
 
     Attributes
     ----------
@@ -27,8 +30,16 @@ class CueList:
         While False, cues pass in silence, and are not made up for.
     """
 
-    def __init__(self, labels: Sequence[Label], *, skipped: Skipped = "none") -> None:
-        self.cues = [Cue(number, x.start, x.text) for number, x in enumerate(labels, 1)]
+    def __init__(
+        self,
+        labels: Sequence[Label],
+        *,
+        skipped: Skipped = "none",
+        aliases: Sequence[tuple[str, int]] = (),
+    ) -> None:
+        self.cues = tuple(Cue(number, x.start, x.text) for number, x in enumerate(labels, 1))
+        names = [(label.text, index) for index, label in enumerate(labels)]
+        self._names = [(normalised(name), index) for name, index in (*names, *aliases)]
         self.is_armed = True
         self._times = [each.start for each in labels]
         self._ends = [each.end if each.end > each.start else inf for each in labels]
@@ -45,20 +56,20 @@ class CueList:
         if state is State.FOLLOWING and 0 < origin - target < _CORRECTION_SECONDS:
             return
         first = self._owed.start if self._owed else self._next
-        self._next = bisect_left(self._times, target - _ROUNDING_SECONDS)
+        self._next = bisect_left(self._times, target - SAME_SECONDS)
         self._owed = range(first, self._next)
 
-    def passed(self, seconds: float, state: State) -> list[Cue]:
-        """Return the cues to fire, now that the position has reached `seconds`."""
+    def passed(self, seconds: float, state: State) -> tuple[list[Cue], list[Cue]]:
+        """Return the cues to skip and those to fire, now that the position is at `seconds`."""
         if state not in (State.FOLLOWING, State.ENDED):
-            return []
-        kept = {"none": 0, "last": 1, "all": len(self._owed)}[self._skipped]
-        due = [self.cues[index] for index in self._owed[max(len(self._owed) - kept, 0) :]]
-        self._owed = range(0)
+            return [], []
+        owed = [self.cues[index] for index in self._owed]
+        dropped = {"none": len(owed), "last": max(len(owed) - 1, 0), "all": 0}[self._skipped]
+        skipped, due, self._owed = owed[:dropped], owed[dropped:], range(0)
         while self._next < len(self.cues) and self._times[self._next] <= seconds:
             due.append(self.cues[self._next])
             self._next += 1
-        return due if self.is_armed else []
+        return (skipped, due) if self.is_armed else (skipped + due, [])
 
     def around(self, seconds: float) -> tuple[Cue | None, Cue | None]:
         """Return the cue in force, unless its label has ended, and the next one."""
@@ -71,12 +82,18 @@ class CueList:
         if not isinstance(target, str):
             return float(target)
         for fold in (str, str.casefold):
-            for cue in self.cues:
-                if fold(cue.label) == fold(target.strip()):
-                    return cue.time
+            wanted = fold(normalised(target.strip()))
+            for name, index in self._names:
+                if fold(name) == wanted:
+                    return self._times[index]
         if not is_time(target):
             raise InputError(
                 f"Cannot read {target[:40]!r} as a time or find it as a label. "
                 "Give a cue's label, or a time such as 1:23.5."
             )
         return parse_time(target)
+
+
+def normalised(label: str) -> str:
+    """Make labels that look the same compare equal, however their accents were typed."""
+    return unicodedata.normalize("NFC", label)

@@ -1,33 +1,88 @@
-"""The log: a row for each frame."""
+"""The night's tables: the log, with a row for each frame, and the events."""
 
 from contextlib import suppress
 from pathlib import Path
 
 from livealign.files.outputs import unwritable
-from livealign.timeline.position import Position
+from livealign.files.table import format_csv, protect
+from livealign.show.engine.dispatch import Delivery
+from livealign.show.engine.events import (
+    CommandObeyed,
+    CueFired,
+    CueSkipped,
+    FrameFollowed,
+    Jumped,
+    StateChanged,
+)
 from livealign.timeline.rows import HEADER, format_row
 
+EVENTS_HEADER = "live_time,event,piece,number,label\n"
 
-class Log:
-    def __init__(self, path: Path) -> None:
+_Logged = CueFired | CueSkipped | Jumped | StateChanged | CommandObeyed
+
+
+class _GrowingFile:
+    """Text that is handed to the system as it comes, so that a crash loses none of it."""
+
+    def __init__(self, path: Path, header: str) -> None:
         self._path = path
         try:
-            self._file = path.open("w", encoding="ascii", newline="")
+            self._file = path.open("w", encoding="utf-8", errors="replace", newline="")
         except OSError as error:
             raise unwritable(path, error) from None
-        self._file.write(HEADER)
+        self._file.write(header)
 
-    def write(self, positions: list[Position]) -> None:
-        rows = (
-            format_row(p.live_time, p.reference_time, p.tempo, p.confidence, p.state)
-            for p in positions
-        )
+    def close(self) -> None:
+        with suppress(OSError):  # `_append` has reported it.
+            self._file.close()
+
+    def _append(self, text: str) -> None:
         try:
-            self._file.writelines(rows)
+            self._file.write(text)
             self._file.flush()
         except OSError as error:
             raise unwritable(self._path, error) from None
 
-    def close(self) -> None:
-        with suppress(OSError):  # `write` has reported it.
-            self._file.close()
+
+class Log(_GrowingFile):
+    wants = (FrameFollowed,)
+    delivery = Delivery.BATCHED
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, HEADER)
+
+    def write(self, events: list[FrameFollowed]) -> None:
+        rows = (
+            format_row(p.live_time, p.reference_time, p.tempo, p.confidence, p.state)
+            for p in (event.position for event in events)
+        )
+        self._append("".join(rows))
+
+
+class EventLog(_GrowingFile):
+    wants = CueFired, CueSkipped, Jumped, StateChanged, CommandObeyed
+    delivery = Delivery.PROMPT
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, EVENTS_HEADER)
+
+    def write(self, events: list[_Logged]) -> None:
+        rows = []
+        for event in events:
+            kind, number, label = _describe(event)
+            rows.append((f"{event.live_time:.6f}", kind, "1", number, protect(label)))
+        self._append(format_csv(rows))
+
+
+def _describe(event: _Logged) -> tuple[str, str, str]:
+    match event:
+        case CueFired(cue=cue):
+            return "cue", str(cue.number), cue.label
+        case CueSkipped(cue=cue):
+            return "skipped", str(cue.number), cue.label
+        case Jumped(origin=origin, target=target):
+            return "jump", "", f"{origin:.3f} to {target:.3f}"
+        case StateChanged(state=state):
+            return "state", "", state.value
+        case CommandObeyed(description=description):
+            return "command", "", description

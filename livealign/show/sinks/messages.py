@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from livealign.errors import InputError
-from livealign.show.sinks.osc import Argument
+from livealign.show.sinks.osc import Argument, Message
+from livealign.timeline.cue import Cue
+
+CUE_FIELDS = "number", "label", "time"
 
 _FIELD = re.compile(r"\{(\w+)\}")
 _NOT_IN_A_NAME = re.compile(r"[\s#*,/?\[\]{}\x00-\x1f]")  # A wildcard would start other cues too.
@@ -35,7 +38,7 @@ class Template:
                 )
         return cls(address, tuple(arguments))
 
-    def fill(self, values: Mapping[str, Argument]) -> tuple[str, *tuple[Argument, ...]]:
+    def fill(self, values: Mapping[str, Argument]) -> Message:
         """Return the message. A field that is a whole argument keeps its type and its text."""
 
         def within(text: str, unsafe: re.Pattern[str]) -> str:
@@ -48,3 +51,7 @@ class Template:
             return values[whole[1]] if whole else within(argument, _NOT_IN_A_COMMAND)
 
         return within(self.address, _NOT_IN_A_NAME), *map(filled, self.arguments)
+
+
+def cue_values(cue: Cue) -> dict[str, Argument]:
+    return {"number": cue.number, "label": cue.label, "time": cue.time}

@@ -9,6 +9,7 @@ from pythonosc.udp_client import UDPClient
 from livealign.show.sinks.network import Destination
 
 Argument = float | int | str
+Message = tuple[str, *tuple[Argument, ...]]  # An address and its arguments.
 
 _MAX_TEXT_CHARACTERS = 2000  # Even at four bytes each, a packet stays under macOS's limit of 9 kB.
 

@@ -1,50 +1,43 @@
 """Receivers that have addresses of their own: a show file's outputs, and the presets for them."""
 
 import tomllib
-from collections.abc import Mapping
+from collections import deque
+from dataclasses import asdict
 from importlib.resources import files
 from typing import Any
 
 from livealign.errors import InputError
-from livealign.show.showfile import Blame, check_keys
-from livealign.show.sinks.messages import Template
+from livealign.show.engine.clock import TICKS_PER_SECOND
+from livealign.show.engine.dispatch import Delivery
+from livealign.show.engine.events import CueFired, Event, Tick
+from livealign.show.schema import Blame, checked
+from livealign.show.settings import OutputTable
+from livealign.show.sinks.messages import CUE_FIELDS, Template, cue_values
 from livealign.show.sinks.network import Destination, parse_destination
-from livealign.show.sinks.osc import Argument, OscSender
+from livealign.show.sinks.osc import Argument, Message, OscSender
 from livealign.timeline.cue import Cue
 
 PRESETS: dict[str, dict[str, Any]] = tomllib.loads(
     files("livealign.show.sinks").joinpath("presets.toml").read_text()
 )
-CUE_FIELDS = "number", "label", "time"
 
 _STREAMS = "position", "progress", "frame"
 _PARAMETERS = "layer", "clip", "list", "sequence"
-_KEYS: dict[str, Any] = {
-    **dict.fromkeys(("name", "preset", "host"), str),
-    **dict.fromkeys((*_STREAMS, "cue"), str | list | tuple),
-    **dict.fromkeys(("port", *_PARAMETERS), int),
-    "fps": float | int,
-}
-_DEFAULT_FPS, _MAX_FPS = 25, 1000
+_PRESS_TICKS = TICKS_PER_SECOND // 20  # 50 ms: a receiver that reads once a video frame sees both.
 
 
 class Receiver:
     """Sends a value only when it changes, so that an operator can take over during a hold."""
 
-    def __init__(self, table: Mapping[str, Any], blame: Blame) -> None:
-        check_keys(table, _KEYS, blame)
-        with blame("preset"):
-            preset = PRESETS.get(table["preset"].lower()) if "preset" in table else {}
-            if preset is None:
-                raise InputError(f"unknown preset {table['preset']!r}. Use {', '.join(PRESETS)}.")
-        keys = preset | dict(table)
-        self.name: str = keys.get("name", keys.get("preset", ""))
-        self.destination = _destination(keys, blame)
-        self._fps: float = keys.get("fps", _DEFAULT_FPS)
-        with blame("fps"):
-            if not 0 < self._fps <= _MAX_FPS:
-                raise InputError(f"cannot use {self._fps} frames a second. Give 25, 29.97 or such.")
-        self._parameters = {name: keys[name] for name in _PARAMETERS if name in keys}
+    wants = Tick, CueFired
+    delivery = Delivery.INLINE
+
+    def __init__(self, table: dict[str, Any], blame: Blame) -> None:
+        output = _with_preset(checked(OutputTable, table, blame), blame)
+        keys, self._output = asdict(output), output
+        self.name = output.name or output.preset
+        self.destination = _destination(output, blame)
+        self._parameters = {name: keys[name] for name in _PARAMETERS if keys[name] is not None}
         templates = {}
         for name in filter(keys.get, (*_STREAMS, "cue")):  # An empty one turns the preset's off.
             with blame(name):
@@ -53,29 +46,56 @@ class Receiver:
         self._cue = templates.pop("cue", None)
         self._streams = {name: each.fill(self._parameters) for name, each in templates.items()}
         self._sent: dict[str, Argument] = {}
+        self._ticks = 0
+        self._releases: deque[tuple[int, Message]] = deque()  # Each with the tick it is due at.
         self.sender = OscSender([self.destination])
 
-    def send_position(self, seconds: float, progress: float) -> None:
-        values = {"position": seconds, "progress": progress, "frame": int(seconds * self._fps)}
+    def write(self, events: list[Event]) -> None:
+        for event in events:
+            match event:
+                case Tick(seconds=seconds, status=status):
+                    self._tick(seconds, seconds / status.duration)
+                case CueFired(cue=cue):
+                    self._fire(cue)
+
+    def close(self) -> None:
+        for _, message in self._releases:
+            self.sender.send(*message)
+        self.sender.close()
+
+    def _tick(self, seconds: float, progress: float) -> None:
+        frame = int(seconds * self._output.fps)
+        values = {"position": seconds, "progress": progress, "frame": frame}
         for name, message in self._streams.items():
             if self._sent.get(name) != values[name]:
                 self._sent[name] = values[name]
                 self.sender.send(*message, values[name])
+        self._ticks += 1
+        while self._releases and self._releases[0][0] < self._ticks:
+            self.sender.send(*self._releases.popleft()[1])
 
-    def send_cue(self, cue: Cue) -> None:
-        if self._cue:
-            self.sender.send(*self._cue.fill(self._parameters | cue_values(cue)))
+    def _fire(self, cue: Cue) -> None:
+        if not self._cue:
+            return
+        address, *arguments = self._cue.fill(self._parameters | cue_values(cue))
+        self.sender.send(address, *arguments)
+        if self._output.release and self._cue.arguments == (1,):
+            self._releases.append((self._ticks + _PRESS_TICKS, (address, 0)))
 
 
-def cue_values(cue: Cue) -> dict[str, Argument]:
-    return {"number": cue.number, "label": cue.label, "time": cue.time}
+def _with_preset(keys: dict[str, Any], blame: Blame) -> OutputTable:
+    with blame("preset"):
+        preset = PRESETS.get(keys["preset"].lower()) if "preset" in keys else {}
+        if preset is None:
+            raise InputError(f"unknown preset {keys['preset']!r}. Use {', '.join(PRESETS)}.")
+    return OutputTable(**preset | keys)
 
 
-def _destination(keys: Mapping[str, Any], blame: Blame) -> Destination:
+def _destination(output: OutputTable, blame: Blame) -> Destination:
     with blame("port"):
-        if not 0 < keys.get("port", 0) < 1 << 16:
+        if output.port is None:
             raise InputError("this output needs a port from 1 to 65535. Write port = 9000.")
     with blame("host"):
-        host = keys.get("host", "127.0.0.1")
-        is_bare_ipv6 = ":" in host and not host.startswith("[")
-        return parse_destination(f"{f'[{host}]' if is_bare_ipv6 else host}:{keys['port']}")
+        is_bare_ipv6 = ":" in output.host and not output.host.startswith("[")
+        host = f"[{output.host}]" if is_bare_ipv6 else output.host
+        return parse_destination(f"{host}:{output.port}")

@@ -8,6 +8,8 @@ import soundfile
 
 from livealign.audio.files import further_parts, part_path, part_samples
 from livealign.errors import InputError
+from livealign.show.engine.dispatch import Delivery
+from livealign.show.engine.events import BlockHeard
 
 
 def check_recording(path: Path) -> None:
@@ -22,13 +24,16 @@ class Recorder:
     `NAME.part2.wav` and so on, which `AudioFile` reads as one.
     """
 
+    wants = (BlockHeard,)
+    delivery = Delivery.BATCHED
+
     def __init__(self, path: Path, *, sample_rate: int, channels: int) -> None:
         self._path, self._sample_rate, self._channels = path, sample_rate, channels
         self._parts = 0
         self._open_next_part()
 
-    def write(self, blocks: list[np.ndarray]) -> None:
-        samples = np.nan_to_num(np.concatenate(blocks), posinf=0, neginf=0)
+    def write(self, events: list[BlockHeard]) -> None:
+        samples = np.nan_to_num(np.concatenate([x.samples for x in events]), posinf=0, neginf=0)
         while len(samples):
             if not self._room:
                 self.close()

@@ -1,0 +1,53 @@
+"""The output clock: the position as it goes out, evenly and with the offset."""
+
+from livealign.timeline.position import Position, State
+
+TICKS_PER_SECOND = 60
+# Covers the longest bursts that drivers deliver. After it, a stalled input stops the position.
+_MAX_COAST_SECONDS = 0.25
+
+
+class OutputClock:
+    """Audio arrives in bursts, but video wants an even pace.
+
+    So between blocks the position coasts on at the current tempo, and waits afterwards if that
+    took it too far. `now` is on the source's clock.
+
+    Attributes
+    ----------
+    offset_seconds : float
+        By how much positions go out early.
+    seconds : float
+        What went out last.
+    next_tick : float
+        When `tick` is due.
+    """
+
+    def __init__(self, position: Position, duration: float) -> None:
+        self.offset_seconds, self.seconds, self.next_tick = 0.0, position.reference_time, 0.0
+        self._position, self._heard_at, self._duration = position, 0.0, duration
+
+    def start(self, now: float) -> None:
+        self.next_tick = self._heard_at = now
+
+    def update(self, position: Position, now: float) -> None:
+        """Take the position of audio that arrived at `now`."""
+        if position.jumps != self._position.jumps:
+            self.seconds = position.reference_time
+        self._position, self._heard_at = position, now
+
+    def ahead(self, coasted_seconds: float = 0.0) -> float:
+        """Return the latest position's time, moved on by the offset while the music moves."""
+        position = self._position
+        speed = position.tempo if position.state is State.FOLLOWING else 0.0
+        moved = position.reference_time + speed * (self.offset_seconds + coasted_seconds)
+        return min(moved, self._duration)
+
+    def tick(self, now: float) -> float:
+        """Return the seconds to send, and set `next_tick`."""
+        coasted = self.ahead(min(now - self._heard_at, _MAX_COAST_SECONDS))
+        self.seconds = max(coasted, self.seconds)
+        # Ticks that were missed are dropped, not sent in a rush.
+        missed = int((now - self.next_tick) * TICKS_PER_SECOND)
+        self.next_tick += (1 + max(missed, 0)) / TICKS_PER_SECOND
+        return self.seconds

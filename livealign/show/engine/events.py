@@ -1,0 +1,75 @@
+"""What the engine tells its sinks, in the order in which it happens."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from livealign.show.engine.status import Status
+from livealign.show.sources.health import Health
+from livealign.timeline.cue import Cue
+from livealign.timeline.position import Position, State
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    live_time: float
+
+
+@dataclass(frozen=True, slots=True)
+class BlockHeard(Event):
+    samples: np.ndarray
+
+
+@dataclass(frozen=True, slots=True)
+class FrameFollowed(Event):
+    """One for every 10 ms of audio, however unevenly that arrives."""
+
+    position: Position
+
+
+@dataclass(frozen=True, slots=True)
+class Tick(Event):
+    """The output clock's even beat."""
+
+    seconds: float  # In the reference, with the offset. It falls only after a `Jumped`.
+    status: Status
+
+
+@dataclass(frozen=True, slots=True)
+class Jumped(Event):
+    origin: float
+    target: float
+
+
+@dataclass(frozen=True, slots=True)
+class StateChanged(Event):
+    state: State
+
+
+@dataclass(frozen=True, slots=True)
+class HealthChanged(Event):
+    health: Health
+
+
+@dataclass(frozen=True, slots=True)
+class CueFired(Event):
+    cue: Cue
+
+
+@dataclass(frozen=True, slots=True)
+class CueSkipped(Event):
+    """It was jumped over, or passed while the cues were disarmed."""
+
+    cue: Cue
+
+
+@dataclass(frozen=True, slots=True)
+class CommandObeyed(Event):
+    description: str
+
+
+@dataclass(frozen=True, slots=True)
+class Notice(Event):
+    """A line for the operator. This alone may come from any thread."""
+
+    text: str

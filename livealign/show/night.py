@@ -1,0 +1,66 @@
+"""What a night leaves behind: the log, the events, the recording and the refined map."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from livealign.aligner.aligner import align
+from livealign.audio.files import further_parts
+from livealign.errors import InputError, LivealignError
+from livealign.files.outputs import check_outputs
+from livealign.reference import Reference
+from livealign.show.engine.dispatch import Sink
+from livealign.show.settings import ShowSettings, blame, files_read
+from livealign.show.sinks.log import EventLog, Log
+from livealign.show.sinks.recorder import Recorder, check_recording
+from livealign.show.sources.streams import Source
+from livealign.timeline.alignment import Alignment
+
+_NAMES = "log", "events", "record", "refine"
+
+
+class NightFiles:
+    """Their names are checked when this is made, and nothing is written until `open`."""
+
+    def __init__(self, settings: ShowSettings) -> None:
+        named = {name: getattr(settings, name) for name in _NAMES}
+        self._paths = {name: Path(value) for name, value in named.items() if value}
+        self._is_spare_copy = False
+        if settings.refine and not settings.record:
+            self._paths["record"] = Path(settings.refine).with_suffix(".recording.wav")
+            self._is_spare_copy = bool(settings.input) and str(settings.input) != "-"
+        self._alignment: Alignment | None = None
+        taken = files_read(settings)
+        for name, path in self._paths.items():
+            with blame(settings, name):
+                check_outputs([path], inputs=taken)
+                if name == "record":
+                    check_recording(path)
+            taken.append(path)
+
+    def open(self, source: Source, say: Callable[[str], None]) -> Iterator[Sink]:
+        if path := self._paths.get("record"):
+            yield Recorder(path, sample_rate=source.sample_rate, channels=source.channels)
+            if not self._is_spare_copy:
+                say(f"Recording to {path}")
+        if path := self._paths.get("log"):
+            yield Log(path)
+        if path := self._paths.get("events"):
+            yield EventLog(path)
+
+    def refine(self, reference: Reference, progress: Callable[[float], None] | None) -> Alignment:
+        if self._alignment:
+            return self._alignment
+        recording = self._paths.get("record")
+        if not recording or not recording.exists():
+            raise InputError("Nothing was recorded. Set record or refine, then run the show.")
+        try:
+            alignment = align(reference, recording, progress=progress)
+            if path := self._paths.get("refine"):
+                alignment.save(path)
+        except LivealignError as error:
+            raise type(error)(f"{error} The recording is kept as {recording}.") from None
+        if self._is_spare_copy:  # The input file has the same sound.
+            for part in (recording, *further_parts(recording)):
+                part.unlink()
+        self._alignment = alignment
+        return alignment
