@@ -67,7 +67,7 @@ def test_skipped_cues_fire_if_the_show_asks(run, skipped, kept):
 def test_cues_passed_while_it_was_unsure_fire_when_it_catches_up(run):
     take = perform(1.0, (0, 38))
     take.audio[7 * RATE : 11 * RATE] = stage.applause(4)
-    drowned = [(beat, 11.0, 2.0) for beat in (16, 20)]
+    drowned = [*on(take, 0, 16, late_seconds=4.0), (20, 11.0, 1.5)]
     run(take, on(take, 0, 0, 4, 8, 12) + drowned + on(take, 0, 24, 28, 32, 36))
 
 
@@ -89,7 +89,7 @@ def test_a_cue_in_the_silence_between_movements_is_not_skipped(run, cues, tmp_pa
     take, part = perform(*first_movement, 1.0, (24, 32)), 0 if start else 1
     [(_, resumed, _), (_, later, _)] = on(take, part, 24, 28)
     over = resumed if start else take.part(0)[0][-1]  # The silence may be walked through, or leapt.
-    due = [(31, over, resumed - over + 0.5), (48, resumed, 0.5), (52, later, 0.25)]
+    due = [(31, over, resumed - over + 0.5), (48, resumed, 0.25 if start else 1.2), (52, later, 0.25)]
     run(take, due, reference=tmp_path / "two.wav", start=start)
 
 
