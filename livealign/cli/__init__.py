@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from io import TextIOWrapper
 
 import typer
 
@@ -18,6 +17,7 @@ from livealign.cli import (
     stretch,
     transfer,
 )
+from livealign.cli.stdout import checked_stdout
 from livealign.cli.terminal import say
 from livealign.errors import LivealignError
 
@@ -47,10 +47,9 @@ for command in (
 
 def main() -> None:
     warnings.showwarning = lambda message, *_: say(f"Warning: {message}")
-    if isinstance(sys.stdout, TextIOWrapper):  # A name may hold what the locale cannot show.
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="livealign")
+        with checked_stdout():
+            app(prog_name="livealign")
     except LivealignError as error:
         say(f"Error: {error}")
         sys.exit(error.exit_code)

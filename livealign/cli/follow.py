@@ -1,5 +1,6 @@
 """`livealign follow` and `livealign devices`."""
 
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +11,7 @@ from livealign.cli.align import report_alignment
 from livealign.cli.display import display
 from livealign.cli.flags import with_flags
 from livealign.cli.keys import Keys
-from livealign.cli.terminal import on_interrupt, progress_bar, say
+from livealign.cli.terminal import console, on_interrupt, progress_bar, say
 from livealign.files.times import format_time
 from livealign.model.pitch import describe_pitch
 from livealign.show.engine.commands import Stop
@@ -18,6 +19,8 @@ from livealign.show.rig import Rig
 from livealign.show.settings import ShowSettings, overridden
 from livealign.show.sources.devices import input_devices
 from livealign.timeline.position import State
+
+_RUSH_WARNING_SECONDS = 5
 
 
 def devices() -> None:
@@ -65,6 +68,9 @@ def run_show(settings: ShowSettings, on_message: Callable[[str], None] = say) ->
     """Follow with the display and the keys on, until the input ends or Ctrl-C."""
     with progress_bar("Analysing the reference") as progress:
         rig = Rig(settings, progress)
+    if rig.is_rush and console.is_terminal:
+        say(f"Starting in {_RUSH_WARNING_SECONDS} s. Ctrl-C cancels.")
+        time.sleep(_RUSH_WARNING_SECONDS)
     engine, keys = rig.engine, Keys(rig.engine)
     with (
         on_interrupt(lambda: engine.send(Stop())),

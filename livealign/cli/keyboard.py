@@ -1,12 +1,18 @@
 """What is typed in the terminal, key by key."""
 
 import os
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
 
 _POLL_SECONDS = 0.1
+# Arrows, Page Down and the like are spelt with letters that are commands of ours: F2 ends in Q.
+_ESCAPE_SEQUENCE = re.compile(r"\x1b+(\[\[?[0-?]*[ -/]*[@-~]|O[0-9;]*.|[^\x1b])", re.DOTALL)
+_WINDOWS_PREFIXES = "\x00", "\xe0"
 
 
 def has_keyboard() -> bool:
@@ -19,15 +25,11 @@ def has_keyboard() -> bool:
 
 @contextmanager
 def keyboard() -> Iterator[Callable[[], str]]:
-    """Yield a function that returns what was typed, or nothing after a short wait."""
+    """Yield a function that returns the characters typed, or none after a short wait."""
     if sys.platform == "win32":
         import msvcrt
 
-        def read() -> str:
-            time.sleep(_POLL_SECONDS * (not msvcrt.kbhit()))
-            return msvcrt.getwch() if msvcrt.kbhit() else ""
-
-        yield read
+        yield partial(read_console, msvcrt)
     else:
         import select
         import termios
@@ -38,7 +40,7 @@ def keyboard() -> Iterator[Callable[[], str]]:
                 return ""
             if not (typed := os.read(0, 256)):
                 raise EOFError
-            return typed.decode(errors="ignore")
+            return _ESCAPE_SEQUENCE.sub("", typed.decode(errors="ignore"))
 
         before = termios.tcgetattr(0)
         tty.setcbreak(0)
@@ -47,3 +49,14 @@ def keyboard() -> Iterator[Callable[[], str]]:
         finally:
             with suppress(termios.error):
                 termios.tcsetattr(0, termios.TCSANOW, before)
+
+
+def read_console(msvcrt: Any) -> str:
+    """Read a key on Windows, where a special one is a prefix and a letter: Page Down has Q."""
+    if not msvcrt.kbhit():
+        time.sleep(_POLL_SECONDS)
+        return ""
+    if (key := str(msvcrt.getwch())) in _WINDOWS_PREFIXES:
+        msvcrt.getwch()  # It waits in a buffer that `kbhit` does not see.
+        return ""
+    return key

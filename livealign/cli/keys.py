@@ -22,6 +22,7 @@ _COMMANDS: dict[str, Command] = {
     "R": Reset(),
     "Q": Stop(),
 }
+_CLOSE_SECONDS = 1.0  # On Windows "à" is a special key's prefix too, and then a read waits on.
 _ESCAPE, _BACKSPACES = "\x1b", "\x7f\b"
 
 
@@ -44,20 +45,18 @@ class Keys:
             return
         closing, self._is_listening = Event(), True
         with keyboard() as read:
-            thread = Thread(target=self._run, args=(read, closing))
+            thread = Thread(target=self._run, args=(read, closing), daemon=True)
             thread.start()
             try:
                 yield
             finally:
                 closing.set()
-                thread.join()
+                thread.join(_CLOSE_SECONDS)
 
     def _run(self, read: Callable[[], str], closing: Event) -> None:
         with suppress(OSError, EOFError):  # The terminal has gone.
             while not closing.is_set():
-                text = read()
-                is_arrow_or_such = len(text) > 1 and text.startswith(_ESCAPE)
-                for key in "" if is_arrow_or_such else text:
+                for key in read():
                     try:
                         self._press(key) if self._typed is None else self._type(self._typed, key)
                     except InputError as error:

@@ -29,8 +29,8 @@ class Rig:
     Attributes
     ----------
     engine : Engine
-    addressees : list of Destination
-        Where OSC goes.
+    is_rush : bool
+        Whether it has warned that `fast` will play the show into another machine.
     errors : list of LivealignError
         The parts that failed while the show went on.
     """
@@ -46,7 +46,8 @@ class Rig:
         self._night = NightFiles(settings)
         destinations = wiring.make_destinations(settings)
         sender, receivers = OscSender(destinations), wiring.make_receivers(settings)
-        self.addressees = [*destinations, *(each.destination for each in receivers)]
+        self._addressees = [*destinations, *(each.destination for each in receivers)]
+        self.is_rush = wiring.warn_of_rush(settings, self._addressees)
         cue_list, cue_messages = make_cues(settings, sender, receivers)
         self._osc_sinks: list[Sink] = [Publisher(sender), *receivers, cue_messages]
         wiring.check_ranges(settings)
@@ -130,7 +131,7 @@ class Rig:
             yield f"Remote control is on {self._control.address}"
         if self._monitor:
             yield f"The monitor is at {self._monitor.url}"
-        osc = f"; OSC goes to {', '.join(map(str, self.addressees))}" if self.addressees else ""
+        osc = f"; OSC goes to {', '.join(map(str, self._addressees))}" if self._addressees else ""
         yield f"Listening to {self._source.name}{osc}"
 
     def _closing_lines(self) -> Iterator[str]:

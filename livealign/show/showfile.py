@@ -1,5 +1,6 @@
 """Show files: TOML whose every error names its line."""
 
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -31,7 +32,16 @@ class ShowFile:
         self.values = checked(declaration, table, lambda key: prefixed(self.where(key)))
         for key, value in self.values.items():
             if settings_of(declaration)[key].is_path and value != "-":
-                self.values[key] = path.parent / value.replace("\\", "/")
+                self.values[key] = self._path_from(key, value)
+
+    def _path_from(self, key: str, text: str) -> Path:
+        if re.search(r"[\x00-\x1f]", text):
+            raise InputError(
+                f"{self.where(key)}in double quotes, a backslash changes the letter after it: "
+                f"{text[:60]!r}. Put the path in 'single' quotes, or write it with /."
+            )
+        # Unlike pathlib's, this leaves a name such as "~old.wav" alone.
+        return self.path.parent / os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111
 
     def where(self, *keys: str | int) -> str:
         """Return `FILE:LINE: ` for a key, or else for the table that holds it."""

@@ -1,5 +1,6 @@
 """From settings to the parts of a show. Every mistake is found here, before any audio opens."""
 
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -70,6 +71,18 @@ def make_destinations(settings: ShowSettings) -> list[Destination]:
     with blame(settings, "osc"):
         destinations = [parse_destination(text) for text in _listed(settings.osc)]
     return destinations or ([] if settings.fast or settings.output else [DEFAULT_DESTINATION])
+
+
+def warn_of_rush(settings: ShowSettings, addressees: Sequence[Destination]) -> bool:
+    """Warn if a whole show would reach a real desk within seconds, and return whether it would."""
+    elsewhere = [str(each) for each in addressees if each.is_elsewhere and settings.fast]
+    if elsewhere:
+        warnings.warn(
+            f"--fast will send the whole show to {', '.join(elsewhere)} within seconds. "
+            "If that is a real desk, stop now and leave out --fast.",
+            stacklevel=4,
+        )
+    return bool(elsewhere)
 
 
 def make_receivers(settings: ShowSettings) -> list[Receiver]:

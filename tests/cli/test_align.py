@@ -1,5 +1,8 @@
 import io
 import json
+import os
+import resource
+import subprocess
 
 import numpy as np
 import pytest
@@ -41,3 +44,19 @@ def test_the_textbook_methods_align(reference_path, take, take_path, options):
 def test_a_bad_option_gets_one_line(reference_path, take_path, tmp_path, options, words):
     result = livealign("align", reference_path, take_path, *options.split(), cwd=tmp_path)
     assert_refused(result, words)
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_full_disk_under_standard_output_is_one_line(
+    reference_path, take_path, tmp_path, unbuffered
+):
+    with (tmp_path / "map.csv").open("w") as file:
+        result = livealign(
+            *("align", reference_path, take_path),
+            capture_output=False,
+            stdout=file,
+            stderr=subprocess.PIPE,
+            env=os.environ | {"PYTHONUNBUFFERED": unbuffered},
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
+        )
+    assert_refused(result, "standard output: cannot be written")

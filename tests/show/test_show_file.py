@@ -7,7 +7,8 @@ import pytest
 from pythonosc.osc_message import OscMessage
 
 from livealign import InputError, Show, ShowSettings
-from livealign.show.wiring import make_destinations
+from livealign.show.sinks.network import Destination
+from livealign.show.wiring import make_destinations, warn_of_rush
 from tests import stage
 from tests.system import Receiver, assert_refused, livealign
 
@@ -150,6 +151,7 @@ def test_a_cue_carries_its_own_message(folder, receiver):
         ('allow = "everyone"', 5, "IP address"),
         ("[output]\nport = 1", 5, "a list"),
         ('[[output]]\nport = 1\n[[output]]\nport = 2\npreset = "qlub"', 9, "qlab"),
+        ('log = "logs\\tonight.csv"', 5, "backslash.*'single' quotes"),
         ("[[output]]\nprot = 1", 6, "Did you mean port"),
         ("[[output]]\nport = 70000", 6, "port cannot be '70000'. .* from 1 to 65535"),
         ("[[output]]\nport = 1\nfps = nan", 7, "a number from"),
@@ -211,3 +213,29 @@ def test_a_show_sends_to_port_9000_only_if_it_names_nowhere_else():
     assert ports() == [9000]
     assert ports(osc="127.0.0.1:7") == [7]
     assert ports(fast=True) == ports(output=[{"port": 7}]) == []
+
+
+def test_a_fast_run_warns_only_of_receivers_on_other_machines():
+    # Addresses alone: no socket is opened here.
+    here, desk = Destination("127.0.0.1", 1), Destination("192.0.2.1", 8000)
+    with pytest.warns(UserWarning, match="whole show to 192.0.2.1:8000 within seconds"):
+        assert warn_of_rush(ShowSettings(fast=True), [here, desk])
+    assert not warn_of_rush(ShowSettings(fast=True), [here, Destination("::1", 1)])
+    assert not warn_of_rush(ShowSettings(), [desk])
+
+
+def test_a_long_label_is_cut_in_an_address_as_in_an_argument(folder, receiver):
+    (folder / "cues.txt").write_text(f"1\t1\t{'é' * 5000}\n", "utf-8")
+    [packet] = packets_for(folder, receiver, 'cue = ["/cue/{label}/start", "{label}"]')
+    message = OscMessage(packet)
+    assert (message.address, message.params) == (f"/cue/{'é' * 2000}/start", ["é" * 2000])
+
+
+def test_a_path_may_begin_at_home_or_have_backslashes(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    text = "reference = '~/song.flac'\ncues = 'text\\new.txt'\ninput = '~old.wav'"
+    (tmp_path / "a.toml").write_text(text)
+    settings = ShowSettings.load(tmp_path / "a.toml")
+    assert [settings.reference, settings.cues, settings.input] == [
+        tmp_path / name for name in ("home/song.flac", "text/new.txt", "~old.wav")
+    ]

@@ -63,7 +63,10 @@ class Control(UdpServer):
         time.sleep(1 / MAX_PACKETS_PER_SECOND)  # A flood then fills a buffer, not the processor.
 
     def _obey(self, packet: bytes, sender: str) -> None:
-        is_allowed = not self._allowed or any(ip_address(sender) in x for x in self._allowed)
+        address = ip_address(sender)
+        # A socket on [::] hears IPv4 too, from addresses such as ::ffff:10.0.0.7.
+        forms = address, getattr(address, "ipv4_mapped", None) or address
+        is_allowed = not self._allowed or any(x in each for each in self._allowed for x in forms)
         if not is_allowed or len(packet) > MAX_PACKET_BYTES:
             raise ValueError("not ours to read")
         for message in list(_messages(packet)):

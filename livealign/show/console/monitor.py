@@ -32,11 +32,6 @@ _PAGES = {
     "/monitor.css": ("monitor.css", "text/css"),
     "/monitor.js": ("monitor.js", "text/javascript"),
 }
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
-    "Referrer-Policy": "no-referrer",
-    "Cache-Control": "no-store",
-}
 
 
 class Monitor:
@@ -70,7 +65,8 @@ class Monitor:
     def __enter__(self) -> Self:
         listening = bind(self._address, socket.SOCK_STREAM)
         self._address = Destination(*listening.getsockname()[:2])
-        self._loop, self._closing = asyncio.new_event_loop(), asyncio.Event()
+        # Windows's default loop stops listening for good if a client resets while it is accepted.
+        self._loop, self._closing = asyncio.SelectorEventLoop(), asyncio.Event()
         self._thread = Thread(target=self._loop.run_until_complete, args=[self._serve(listening)])
         self._thread.start()
         return self
@@ -147,7 +143,14 @@ class Monitor:
 async def _page(request: web.Request) -> web.Response:
     name, kind = _PAGES[request.path]
     text = files("livealign.show.console").joinpath("page", name).read_text("utf-8")
-    return web.Response(text=text, content_type=kind, headers=_HEADERS)
+    # Older Safari does not count the page's own WebSocket as 'self'. `_admit` has checked the host.
+    policy = f"default-src 'self'; connect-src 'self' ws://{request.host}; img-src data:"
+    headers = {
+        "Content-Security-Policy": f"{policy}; frame-ancestors 'none'",
+        "Referrer-Policy": "no-referrer",
+        "Cache-Control": "no-store",
+    }
+    return web.Response(text=text, content_type=kind, headers=headers)
 
 
 def _for_page(status: Status) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from livealign.errors import InputError
-from livealign.show.sinks.osc import Argument, Message
+from livealign.show.sinks.osc import MAX_TEXT_CHARACTERS, Argument, Message
 from livealign.timeline.cue import Cue
 
 CUE_FIELDS = "number", "label", "time"
@@ -32,9 +32,9 @@ class Template:
             if not (abs(argument) < limit if limit else isinstance(argument, str)):
                 raise InputError(f"OSC cannot carry {argument!r}. Use text or a 32-bit number.")
         for text in (each for each in (address, *arguments) if isinstance(each, str)):
-            for name in set(_FIELD.findall(text)) - set(fields):
+            if unknown := sorted(set(_FIELD.findall(text)) - set(fields)):
                 raise InputError(
-                    f"{{{name}}} has no value here. Use {', '.join(fields) or 'none'}."
+                    f"{{{unknown[0]}}} has no value here. Use {', '.join(fields) or 'none'}."
                 )
         return cls(address, tuple(arguments))
 
@@ -42,7 +42,9 @@ class Template:
         """Return the message. A field that is a whole argument keeps its type and its text."""
 
         def within(text: str, unsafe: re.Pattern[str]) -> str:
-            return _FIELD.sub(lambda field: unsafe.sub("_", str(values[field[1]])), text)
+            return _FIELD.sub(
+                lambda field: unsafe.sub("_", str(values[field[1]])[:MAX_TEXT_CHARACTERS]), text
+            )
 
         def filled(argument: Argument) -> Argument:
             if not isinstance(argument, str):

@@ -21,6 +21,11 @@ class Destination(NamedTuple):
     def is_loopback(self) -> bool:
         return ip_address(self.ip_address).is_loopback
 
+    @property
+    def is_elsewhere(self) -> bool:
+        """Whether what is sent there may leave this machine."""
+        return not self.is_loopback and not ip_address(self.ip_address).is_unspecified
+
     def __str__(self) -> str:
         host = f"[{self.ip_address}]" if ":" in self.ip_address else self.ip_address
         return f"{host}:{self.port}"

@@ -11,7 +11,7 @@ from livealign.show.sinks.network import Destination
 Argument = float | int | str
 Message = tuple[str, *tuple[Argument, ...]]  # An address and its arguments.
 
-_MAX_TEXT_CHARACTERS = 2000  # Even at four bytes each, a packet stays under macOS's limit of 9 kB.
+MAX_TEXT_CHARACTERS = 2000  # Even at four bytes each, a packet stays under macOS's limit of 9 kB.
 
 
 class OscSender:
@@ -26,7 +26,7 @@ class OscSender:
         if not self._clients:
             return
         message = build_msg(
-            address, [x[:_MAX_TEXT_CHARACTERS] if isinstance(x, str) else x for x in arguments]
+            address, [x[:MAX_TEXT_CHARACTERS] if isinstance(x, str) else x for x in arguments]
         )
         for client in self._clients:
             with suppress(OSError):  # A pulled cable or a closed receiver must not stop the show.

@@ -108,3 +108,10 @@ def test_any_control_packet_is_obeyed_or_counted(packet, changes, is_bundled):
     control = Control(Destination("127.0.0.1", 0), [], engine)
     control.receive(bytes(data), "127.0.0.1")
     assert control.ignored + len(engine.method_calls) == 1
+
+
+@pytest.mark.parametrize(("sender", "ignored"), [("::ffff:127.0.0.2", 0), ("::ffff:127.0.0.3", 1)])
+def test_an_ipv4_sender_is_known_on_an_ipv6_socket(sender, ignored):
+    control = Control(Destination("::1", 0), ["127.0.0.2"], Mock())
+    control.receive(b"/livealign/hold\0", sender)
+    assert control.ignored == ignored

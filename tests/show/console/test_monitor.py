@@ -1,6 +1,7 @@
 import http.client
 import socket
 from urllib.parse import urlsplit
+from urllib.request import urlopen
 
 import pytest
 from playwright.sync_api import expect
@@ -83,6 +84,8 @@ def test_strangers_are_refused_and_a_stuck_browser_delays_nothing(
             connection.request("GET", path, headers=headers | (UPGRADE if "live" in path else {}))
             return connection.getresponse().status
 
+        with urlopen(show.address("The monitor")) as answer:  # As older Safari needs it.
+            assert f"ws://{ours};" in answer.headers["Content-Security-Policy"]
         assert status("/") == status("/live") == status("/live?token=wrong") == 403
         assert status("/?token=secret", Host="rebound.example") == 403
         assert status("/live?token=secret", Origin="http://other.example") == 403

@@ -89,7 +89,11 @@ def test_a_cue_in_the_silence_between_movements_is_not_skipped(run, cues, tmp_pa
     take, part = perform(*first_movement, 1.0, (24, 32)), 0 if start else 1
     [(_, resumed, _), (_, later, _)] = on(take, part, 24, 28)
     over = resumed if start else take.part(0)[0][-1]  # The silence may be walked through, or leapt.
-    due = [(31, over, resumed - over + 0.5), (48, resumed, 0.25 if start else 1.2), (52, later, 0.25)]
+    due = [
+        (31, over, resumed - over + 0.5),
+        (48, resumed, 0.25 if start else 1.2),
+        (52, later, 0.25),
+    ]
     run(take, due, reference=tmp_path / "two.wav", start=start)
 
 
