@@ -119,6 +119,7 @@ def pytest_sessionstart(session):
     """Compile the kernels once, where each worker would. Compiled and cached ones also round their
     last digit differently, which tests that compare two runs would notice."""
     if getattr(session.config.option, "numprocesses", 0):
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Its idle threads spin, and no core is idle.
         with tempfile.TemporaryDirectory() as folder:
             subprocess.run([*COMMAND, "demo", "--fast"], cwd=folder, capture_output=True)
 

@@ -1,10 +1,11 @@
 """The cache of compiled kernels saves time, and never gives a wrong answer or stops a start."""
 
-import os
 import resource
 import subprocess
 import sys
+from importlib import import_module
 
+import numba
 import pytest
 
 HELPERS = """
@@ -30,18 +31,22 @@ print(total(Pair(kept=1, ignored=7)), "cached" if total.stats.cache_hits else "c
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(tmp_path, monkeypatch, capsys):
+    """Import the two modules anew, as another start would, and return what they print."""
     (tmp_path / "helpers.py").write_text(HELPERS)
     (tmp_path / "main.py").write_text(MAIN)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
 
-    def run(env=None, **options):
-        command = [sys.executable, "-B", "-c", "import main"]
-        env = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | (env or {})
-        result = subprocess.run(
-            command, cwd=tmp_path, env=env, capture_output=True, text=True, **options
-        )
-        assert not result.stderr
-        return result.stdout.strip()
+    def run():
+        try:
+            import_module("main")
+        finally:
+            for name in ("main", "helpers"):
+                sys.modules.pop(name, None)
+        return capsys.readouterr().out.strip()
 
     return run
 
@@ -70,13 +75,18 @@ def test_a_damaged_cache_is_made_again(run, tmp_path):
 
 
 def test_a_full_disk_does_not_stop_a_kernel(run, tmp_path):
-    assert run(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))) == (
-        "1112 compiled"
+    result = subprocess.run(
+        [sys.executable, "-B", "main.py"],
+        cwd=tmp_path,
+        capture_output=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)),
     )
+    assert (result.stdout, result.stderr) == (b"1112 compiled\n", b"")
     assert not list((tmp_path / "__pycache__").iterdir())
 
 
-def test_kernels_run_with_nowhere_to_be_kept(run, tmp_path):
+def test_kernels_run_with_nowhere_to_be_kept(run, tmp_path, monkeypatch):
     (blocked := tmp_path / "__pycache__").touch()  # Even root cannot make a folder over a file.
-    env = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
-    assert [run(env), run(env)] == ["1112 compiled"] * 2
+    for name in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(blocked))
+    assert [run(), run()] == ["1112 compiled"] * 2

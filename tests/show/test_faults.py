@@ -117,7 +117,6 @@ def test_a_full_disk_stops_the_files_but_not_the_show(
 
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
-    livealign("follow", reference_path, "--input", take_path, "--fast")  # Kernels are saved first.
     options = "--fast", "--osc", receiver.address, *LOG_AND_RECORD
     result = livealign(
         "follow", reference_path, "--input", take_path, *options, cwd=tmp_path, preexec_fn=fill_disk

@@ -16,7 +16,8 @@ from livealign.studio import workers
 from tests import stage
 from tests.system import COMMAND, assert_refused, livealign, unused_port
 
-TAKES = {f"take{n}": stage.perform(1.0, (0, 40), speed=1 + n / 10) for n in range(6)}
+TAKES = {f"take{n}": stage.perform(1.0, (0, 20), speed=1 + n / 10) for n in range(6)}
+ALL_ALIGNED = dict.fromkeys(TAKES, "aligned")
 
 
 @pytest.fixture
@@ -31,10 +32,10 @@ def folder(reference_path, tmp_path):
     return tmp_path
 
 
-def check(folder, expected="aligned"):
+def check(folder, expected=ALL_ALIGNED):
     with (folder / "out/summary.csv").open() as file:
         statuses = {row["name"]: row["status"] for row in csv.DictReader(file)}
-    assert statuses == {"'=bad": "failed", "other": "mismatch"} | dict.fromkeys(TAKES, expected)
+    assert statuses == {"'=bad": "failed", "other": "mismatch"} | expected
     assert {path.stem for path in (folder / "out").iterdir()} == {"summary", *TAKES}
     for name, take in TAKES.items():
         mapped = Alignment.load(folder / f"out/{name}.csv").to_reference(take.live_times)
@@ -61,10 +62,9 @@ def test_a_bad_file_or_a_killed_worker_loses_nothing_and_a_rerun_skips(folder):
 
     run_and_kill_a_worker(folder, children, "--jobs", "2")
     check(folder)
-    livealign("batch", "pairs.csv", "-o", "out", cwd=folder)
-    check(folder, "skipped")
     os.utime(folder / "take3.wav")
-    assert "1 aligned" in livealign("batch", "pairs.csv", "-o", "out", cwd=folder).stderr
+    livealign("batch", "pairs.csv", "-o", "out", "--jobs", 1, cwd=folder)
+    check(folder, dict.fromkeys(TAKES, "skipped") | {"take3": "aligned"})
 
 
 def test_on_a_dask_cluster_that_loses_a_worker(folder):
