@@ -16,9 +16,12 @@ def test_csv_on_stdout_and_json_hold_the_same_map(reference_path, take, take_pat
     mapped = np.interp(take.live_times, table["live_time"], table["reference_time"])
     assert np.median(np.abs(mapped - take.reference_times)) < 0.02
     outputs = "--output", tmp_path / "a.json", "--plot", tmp_path / "a.png"
-    assert livealign("align", reference_path, take_path, *outputs).returncode == 0
+    said = livealign("align", reference_path, take_path, *outputs).stderr
     saved = json.loads((tmp_path / "a.json").read_text())
     assert saved["format_version"] == 1
+    listed = [line.split()[1] for line in said.splitlines()[1:]]
+    assert listed == [part["kind"] for part in saved["parts"]]
+    assert (listed[0], listed[-1]) == ("offset", "tail")
     np.testing.assert_allclose(saved["reference_time"], table["reference_time"], atol=1e-4)
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 

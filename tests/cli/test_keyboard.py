@@ -1,10 +1,15 @@
 import os
 import sys
 from collections import deque
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 
+from livealign.cli import keys
 from livealign.cli.keyboard import keyboard, read_console
+from livealign.show.engine.commands import Arm, Goto, Hold, Offset, Reset, Stop
+from tests.system import wait_until
 
 
 class Msvcrt:
@@ -40,3 +45,14 @@ def test_in_a_terminal_special_keys_are_dropped_wherever_they_stand():
         os.dup2(before, 0)
         for each in (ours, theirs, before):
             os.close(each)
+
+
+def test_each_key_sends_its_command(monkeypatch):
+    typed = iter([" a+-qr", "g1:2x\x7f3\n", "gnever\x1b", "RQ"])
+    monkeypatch.setattr(keys, "has_keyboard", lambda: True)
+    monkeypatch.setattr(keys, "keyboard", lambda: nullcontext(lambda: next(typed, "")))
+    sent = []
+    with keys.Keys(SimpleNamespace(send=sent.append)).listening():
+        wait_until(lambda: len(sent) == 7, seconds=5)
+    steps = [Offset(seconds, is_relative=True) for seconds in (0.01, -0.01)]
+    assert sent == [Hold(None), Arm(None), *steps, Goto("1:23"), Reset(), Stop()]

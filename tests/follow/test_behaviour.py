@@ -109,7 +109,17 @@ def test_a_different_piece_is_seldom_followed(reference):
     audio = np.concatenate(
         [stage.other_piece(seed).audio[RATE : -2 * RATE] for seed in (11, 12, 13)]
     )
-    assert np.mean(Run(reference, audio).state == "following") < 0.1
+    run = Run(reference, audio)
+    assert np.mean(run.state == "following") < 0.1
+    assert np.mean(run.confidence > 0.8) < 0.02
+
+
+@pytest.mark.parametrize("speed", [0.55, 1.8])
+def test_it_follows_and_reports_about_half_to_twice_the_tempo(reference, speed):
+    take = perform(1.0, (0, 24), speed=speed)
+    run = Run(reference, take.audio)
+    assert_followed(run, take.live_times, take.reference_times)
+    assert np.median(run.tempo[run.state == "following"]) == pytest.approx(speed, rel=0.15)
 
 
 def test_both_sides_may_be_loud_from_their_first_sample(tmp_path):

@@ -239,3 +239,16 @@ def test_a_path_may_begin_at_home_or_have_backslashes(tmp_path, monkeypatch):
     assert [settings.reference, settings.cues, settings.input] == [
         tmp_path / name for name in ("home/song.flac", "text/new.txt", "~old.wav")
     ]
+
+
+def test_an_empty_message_turns_the_presets_off(folder, receiver):
+    assert packets_for(folder, receiver, 'preset = "qlab"\ncue = ""') == []
+
+
+def test_key_tuning_and_no_jumps_reach_the_follower(folder):
+    stage.perform(0.5, (0, 8), (48, 56), semitones=2.2).save(folder / "take.wav")
+    show = show_of(folder, "key = 2\ntuning = 30\nno_jumps = true")
+    assert show.position.key == 2
+    show.run()
+    assert show.position.tuning_cents == pytest.approx(30)
+    assert 3 < show.position.reference_time < stage.written_time(40)

@@ -1,4 +1,5 @@
 import csv
+import json
 import os
 import shutil
 import socket
@@ -102,3 +103,14 @@ def test_on_a_dask_cluster_that_loses_a_worker(folder):
 def test_a_bad_manifest_is_refused(tmp_path, text, words):
     (tmp_path / "pairs.csv").write_text(text)
     assert_refused(livealign("batch", "pairs.csv", "-o", ".", cwd=tmp_path), words)
+
+
+def test_a_mismatch_alone_gives_exit_code_3_and_maps_may_be_json(folder):
+    (folder / "pairs.csv").write_text(
+        "reference,live\nscore.flac,other.wav\nscore.flac,take0.wav\n"
+    )
+    result = livealign(
+        "batch", "pairs.csv", "-o", "out", "--format", "json", "--jobs", 1, cwd=folder
+    )
+    assert result.returncode == 3
+    assert json.loads((folder / "out/take0.json").read_text())["format_version"] == 1

@@ -11,7 +11,7 @@ from livealign.show.console.control import Control
 from livealign.show.sinks.network import Destination
 from tests import stage
 from tests.stage import RATE, perform, write_cues
-from tests.system import FedShow, assert_refused, livealign, wait_until
+from tests.system import FedShow, assert_refused, livealign, read_events, wait_until
 
 EVERY_BAR = range(0, stage.BEATS, 4)
 
@@ -25,11 +25,13 @@ def cues(tmp_path):
     return write_cues(tmp_path / "cues.txt", EVERY_BAR)
 
 
-def test_remote_control(reference_path, cues, receiver):
+def test_remote_control(reference_path, cues, receiver, tmp_path):
     def passage(*beats):
         return perform(0.5, beats).audio[: -RATE // 2]
 
-    with FedShow(reference_path, receiver, "--cues", cues, "--control", 0) as show:
+    with FedShow(
+        reference_path, receiver, "--cues", cues, "--control", 0, "--events", tmp_path / "e.csv"
+    ) as show:
         host, port = show.address("Remote control").split(":")
 
         def send(*messages):
@@ -71,6 +73,10 @@ def test_remote_control(reference_path, cues, receiver):
         show.feed(passage(0, 6))
     receiver.close()
     assert fired(receiver) == [0, 4, 40, 44, 0, 4]
+    assert [row[3] for row in read_events(tmp_path / "e.csv", "command")] == [
+        *("goto 20.500", "hold", "goto 4.500", "resume", "disarm", "goto 10.500"),
+        *("arm", "offset 0.100", "reset"),
+    ]
     assert "9 control packets were ignored" in show.said
 
 
@@ -114,4 +120,11 @@ def test_any_control_packet_is_obeyed_or_counted(packet, changes, is_bundled):
 def test_an_ipv4_sender_is_known_on_an_ipv6_socket(sender, ignored):
     control = Control(Destination("::1", 0), ["127.0.0.2"], Mock())
     control.receive(b"/livealign/hold\0", sender)
+    assert control.ignored == ignored
+
+
+@pytest.mark.parametrize(("characters", "ignored"), [(4000, 0), (4100, 1)])
+def test_a_packet_that_is_too_long_is_ignored(characters, ignored):
+    control = Control(Destination("127.0.0.1", 0), [], Mock())
+    control.receive(b"/livealign/goto\0,s\0\0" + b"a" * characters + bytes(4), "127.0.0.1")
     assert control.ignored == ignored

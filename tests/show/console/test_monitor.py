@@ -1,11 +1,18 @@
 import http.client
+import re
 import socket
+from contextlib import ExitStack, closing
 from urllib.parse import urlsplit
 from urllib.request import urlopen
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from livealign import ShowSettings
+from livealign.show.console import monitor
+from livealign.show.rig import Rig
+from livealign.show.sinks.network import Destination
 from tests.stage import RATE
 from tests.system import FedShow, unused_port, wait_until
 
@@ -41,6 +48,9 @@ def test_the_page_shows_the_show_and_steers_it(page, reference_path, take, cues,
         wait_until(lambda: "holding" in receiver.values("/livealign/state"))
         page.get_by_role("button", name="Disarm").click()
         expect(page.locator("#arm")).to_have_text("Arm")
+        assert page.locator("#surtitle").text_content() == ""  # It is blank while disarmed.
+        page.locator("#waveform").click()  # In its middle.
+        expect(page.locator("#target")).to_have_value(re.compile(r"0:16\.\d"))
         page.locator("#cue").select_option(label="3  Coda")
         page.get_by_role("button", name="Go to").click()
         expect(page.locator("#time")).to_have_text("0:20.0")
@@ -95,3 +105,17 @@ def test_strangers_are_refused_and_a_stuck_browser_delays_nothing(
     assert show.process.returncode == 0
     for connection in connections:
         connection.close()
+
+
+def test_only_so_many_browsers_are_served(reference_path, take_path, monkeypatch):
+    monkeypatch.setattr(monitor, "MAX_BROWSERS", 2)
+    engine = Rig(ShowSettings(reference=reference_path, input=take_path, fast=True), None).engine
+    address, statuses = Destination("127.0.0.1", 0), []
+    with ExitStack() as stack:
+        server = monitor.Monitor(address, None, engine, title="", levels_db=np.zeros(2000))
+        ours = urlsplit(stack.enter_context(server).url).netloc
+        for _ in range(3):
+            connection = stack.enter_context(closing(http.client.HTTPConnection(ours, timeout=10)))
+            connection.request("GET", "/live", headers=UPGRADE)
+            statuses.append(connection.getresponse().status)
+    assert statuses == [101, 101, 503]

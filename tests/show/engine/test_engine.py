@@ -16,12 +16,13 @@ from tests import stage
 class BurstySource:
     """A driver that delivers a tenth of a second at once, and then stalls for a while."""
 
-    sample_rate, is_down = stage.RATE, False
+    sample_rate = stage.RATE
 
     def __init__(self, audio, stall_seconds):
         self.now = 0.0
         blocks = np.split(audio, range(2205, len(audio), 2205))
         self._due = [((n + 1) / 10, block) for n, block in enumerate(blocks)]
+        self._last_block_at = len(blocks) / 10
         self._due.append((len(blocks) / 10 + stall_seconds, None))
 
     def clock(self):
@@ -30,6 +31,7 @@ class BurstySource:
     def read(self, deadline):
         due = self._due[0][0]
         self.now = max(self.now, min(due, deadline))
+        self.is_down = self.now > self._last_block_at + 1
         return np.empty(0, np.float32) if deadline < due else self._due.pop(0)[1]
 
 
@@ -119,3 +121,17 @@ def test_stop_ends_the_run_between_blocks(make):
     engine = make(5)
     engine.run(lambda event: event.live_time > 2 and engine.send(Stop()))
     assert engine.status.position.live_time == pytest.approx(2.1, abs=0.11)
+
+
+def test_a_reset_ends_a_hold(make):
+    engine = make(3)
+    for command in (Hold(True), Reset()):
+        engine.send(command)
+    run(engine, events.Tick)
+    assert (engine.status.is_held, engine.status.position.state) == (False, "following")
+
+
+def test_a_lost_input_shows_as_searching_with_no_confidence(make):
+    status = run(make(4, stall_seconds=1.5), events.Tick)[-1].status
+    assert (status.health, status.position.state) == ("lost", "searching")
+    assert status.position.confidence == 0

@@ -1,6 +1,10 @@
+from contextlib import closing
+
 import pytest
 
 from livealign import Show, ShowSettings
+from livealign.show.engine.events import CommandObeyed
+from livealign.show.sinks.log import EventLog
 from tests import stage
 from tests.system import read_events
 
@@ -24,3 +28,9 @@ def test_the_events_tell_the_night_in_order(reference_path, tmp_path):
     assert (origin, target) == pytest.approx((6.0, stage.written_time(36)), abs=1)
     played = [take.live_times[take.reference_times == place][0] for place in (0.5, 20.5)]
     assert [first[0], last[0]] == pytest.approx(played, abs=0.2)
+
+
+def test_a_row_is_in_the_file_before_it_is_closed(tmp_path):
+    with closing(EventLog(tmp_path / "events.csv")) as log:
+        log.write([CommandObeyed(1.5, "hold")])
+        assert read_events(tmp_path / "events.csv", "command") == [(1.5, "command", "", "hold")]

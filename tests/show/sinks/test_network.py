@@ -1,7 +1,7 @@
 import pytest
 
 from livealign import InputError
-from livealign.show.sinks.network import parse_destination
+from livealign.show.sinks.network import parse_destination, parse_listening_address
 
 
 @pytest.mark.parametrize(
@@ -18,3 +18,7 @@ def test_destinations_are_resolved_once(text, expected):
 def test_a_malformed_destination_is_refused(text):
     with pytest.raises(InputError, match="HOST:PORT"):
         parse_destination(text)
+
+
+def test_a_bare_port_listens_on_loopback():
+    assert str(parse_listening_address(8080)) == "127.0.0.1:8080"
