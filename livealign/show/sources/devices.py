@@ -1,9 +1,14 @@
-"""The sound cards that PortAudio knows."""
+"""The sound cards that PortAudio knows, and which of them a user means."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from livealign.errors import DeviceError
+from livealign.show.sources.driver import list_inputs
+
+# Windows lists a device under each of these, given here best first. WASAPI has the least delay
+# of those that share a device, and WDM-KS takes it away from every other program.
+WINDOWS_HOST_APIS = "Windows WASAPI", "MME", "Windows DirectSound", "Windows WDM-KS"
+MME_NAME_CHARACTERS = 31  # It cuts off the rest.
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,19 +23,13 @@ class Device:
 
 def input_devices() -> list[Device]:
     """Return every device that can record."""
-    sounddevice = import_sounddevice()
-    return [
-        Device(
-            number=info["index"],
-            name=info["name"],
-            host_api=sounddevice.query_hostapis(info["hostapi"])["name"],
-            channels=info["max_input_channels"],
-            sample_rate=round(info["default_samplerate"]),
-            is_default=info["index"] == sounddevice.default.device["input"],
-        )
-        for info in sounddevice.query_devices()
-        if info["max_input_channels"]
-    ]
+    try:
+        return [Device(**fields) for fields in list_inputs()]
+    except OSError:
+        raise DeviceError(
+            "PortAudio is not installed, so no device can be opened. "
+            "Install it (Debian, Ubuntu: apt install libportaudio2), or use --input FILE."
+        ) from None
 
 
 def find_device(devices: list[Device], query: str | None) -> Device:
@@ -39,40 +38,43 @@ def find_device(devices: list[Device], query: str | None) -> Device:
         wanted = f"'{query}', nor any other" if query else "at all"
         raise DeviceError(f"No input device {wanted}. Connect one, or use --input FILE.")
     if query is None:
-        return next((device for device in devices if device.is_default), devices[0])
+        default = next((device for device in devices if device.is_default), devices[0])
+        found = _under_best_host_api(_named(devices, default.name))
+        return found[0] if len(found) == 1 else default
     if query.isdecimal():
         found = [device for device in devices if device.number == int(query)]
     else:
-        words = query.casefold().split()
-        found = [device for device in devices if device.name.casefold().split() == words] or [
-            device
-            for device in devices
-            if all(word in f"{device.name} {device.host_api}".casefold() for word in words)
-        ]
+        found = _under_best_host_api(_named(devices, query) or _with_words(devices, query))
     if not found:
         raise DeviceError(f"No input device matches '{query}'. List them with: livealign devices")
     if len(found) > 1:
         choices = "; ".join(f"{each.number}: {each.name}, {each.host_api}" for each in found)
-        raise DeviceError(f"Several input devices match '{query}' ({choices}). Give a number.")
+        raise DeviceError(
+            f"Several input devices match '{query}' ({choices}). Give a whole name, or a number."
+        )
     return found[0]
 
 
-def rescan_devices() -> list[Device]:
-    """Like `input_devices`, with any that were plugged in since. It ends every open stream."""
-    sounddevice = import_sounddevice()
-    # PortAudio lists devices only as it starts, and sounddevice has no public way to restart it.
-    if sounddevice._initialized:
-        sounddevice._terminate()
-    sounddevice._initialize()
-    return input_devices()
+def _named(devices: list[Device], name: str) -> list[Device]:
+    """Return the devices that have this name, or whose name MME would cut down to it."""
+
+    def spellings(device: Device) -> list[list[str]]:
+        cut = [device.name[:MME_NAME_CHARACTERS]] if device.host_api in WINDOWS_HOST_APIS else []
+        return [each.casefold().split() for each in (device.name, *cut)]
+
+    return [device for device in devices if name.casefold().split() in spellings(device)]
 
 
-def import_sounddevice() -> Any:
-    try:
-        import sounddevice
-    except OSError:
-        raise DeviceError(
-            "PortAudio is not installed, so no device can be opened. "
-            "Install it (Debian, Ubuntu: apt install libportaudio2), or use --input FILE."
-        ) from None
-    return sounddevice
+def _with_words(devices: list[Device], query: str) -> list[Device]:
+    words = query.casefold().split()
+    return [
+        device
+        for device in devices
+        if all(word in f"{device.name} {device.host_api}".casefold() for word in words)
+    ]
+
+
+def _under_best_host_api(devices: list[Device]) -> list[Device]:
+    present = {device.host_api for device in devices}
+    worse = [host_api for host_api in WINDOWS_HOST_APIS if host_api in present][1:]
+    return [device for device in devices if device.host_api not in worse]

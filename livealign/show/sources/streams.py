@@ -60,13 +60,13 @@ class FileSource:
         self._started = 0.0
 
     def __enter__(self) -> None:
-        self._started = time.monotonic()
+        self._started = time.perf_counter()
 
     def __exit__(self, *error: object) -> None:
         """Nothing to release: the file closes with its generator."""
 
     def clock(self) -> float:
-        return self._played_seconds if self._fast else time.monotonic() - self._started
+        return self._played_seconds if self._fast else time.perf_counter() - self._started
 
     def read(self, deadline: float) -> np.ndarray | None:
         if not self._fast:
@@ -108,7 +108,7 @@ class PipeSource:
         """Standard input is not ours to close."""
 
     def clock(self) -> float:
-        return time.monotonic()
+        return time.perf_counter()
 
     def read(self, deadline: float) -> np.ndarray | None:
         try:

@@ -1,0 +1,98 @@
+"""PortAudio's side of a device: a script that runs as a process of its own.
+
+A stream can hang for good. If a PulseAudio server stops while a block is half read, libpulse
+waits for that block while it holds the lock that the reader needs. Closing the stream, restarting
+PortAudio and ending Python then all wait for the reader. Only killing the process ends that.
+
+The messages are pickles. It sends the list of inputs, and is sent which to open. It answers with
+the reason why it cannot or with `None`, and then sends blocks until its standard input closes.
+It imports nothing of livealign's, so that it starts at once.
+"""
+
+import os
+import pickle
+import signal
+import sys
+import time
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any, BinaryIO
+
+# Half a minute or so of a driver's usual blocks. Past this the reader is stuck, not slow.
+MAX_QUEUED_BLOCKS = 4096
+CLOSE_SECONDS = 0.5  # For a stream to close in good order.
+
+
+def list_inputs() -> list[dict[str, Any]]:
+    """Return the fields of each `Device`. Raise `OSError` if PortAudio is not installed."""
+    import sounddevice
+
+    return [
+        {
+            "number": info["index"],
+            "name": info["name"],
+            "host_api": sounddevice.query_hostapis(info["hostapi"])["name"],
+            "channels": info["max_input_channels"],
+            "sample_rate": round(info["default_samplerate"]),
+            "is_default": info["index"] == sounddevice.default.device["input"],
+        }
+        for info in sounddevice.query_devices()
+        if info["max_input_channels"]
+    ]
+
+
+def _stream(pipe: BinaryIO, *, number: int, channels: int, channel: int, sample_rate: int) -> None:
+    import numpy as np
+    import sounddevice
+
+    queue: SimpleQueue[tuple[np.ndarray, bool] | None] = SimpleQueue()
+
+    def on_audio(samples: np.ndarray, _count: int, _times: object, status: Any) -> None:
+        # The driver reuses `samples`, and waiting here loses audio: copy, and nothing else.
+        if queue.qsize() < MAX_QUEUED_BLOCKS:
+            queue.put((samples[:, channel - 1 : channel].copy(), status.input_overflow))
+
+    def end_with_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        queue.put(None)
+        time.sleep(CLOSE_SECONDS)
+        os._exit(1)
+
+    try:
+        stream = sounddevice.InputStream(
+            samplerate=sample_rate,
+            device=number,
+            channels=channels,
+            dtype="float32",
+            latency="low",
+            callback=on_audio,
+        )
+        stream.start()
+    except sounddevice.PortAudioError as error:
+        _send(pipe, str(error.args[0]))
+        return
+    Thread(target=end_with_parent, daemon=True).start()
+    try:
+        _send(pipe, None)
+        while message := queue.get():
+            _send(pipe, message)
+    finally:
+        stream.close()
+
+
+def _send(pipe: BinaryIO, message: object) -> None:
+    pickle.dump(message, pipe)
+    pipe.flush()
+
+
+def _main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # On Windows, Ctrl-C reaches this process too.
+    # Some drivers print, and that must not land among the messages.
+    with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as pipe:
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+        _send(pipe, list_inputs())
+        _stream(pipe, **pickle.load(sys.stdin.buffer))
+
+
+if __name__ == "__main__":
+    _main()

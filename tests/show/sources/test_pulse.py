@@ -1,0 +1,71 @@
+"""Inputs behind a real sound server."""
+
+import os
+import subprocess
+
+import numpy as np
+import pytest
+import soundfile
+
+from livealign import DeviceError
+from livealign.show.sources.capture import DeviceSource
+from livealign.show.sources.devices import Device
+from tests.system import wait_until
+
+# Listing the devices in this process would tie PortAudio to one test's server.
+PULSE = Device(-1, "pulse", "ALSA", 32, 44100, is_default=False)
+SURROUND = "front-left,front-right,rear-left,rear-right,front-center,lfe,side-left,side-right"
+AUX = ",".join(f"aux{n}" for n in range(8))
+
+
+@pytest.fixture
+def desk(sound_server, monkeypatch, tmp_path):
+    """Return a function that adds a source whose input N holds the constant N / 100."""
+    for name, value in (sound_server.env | {"PULSE_SOURCE": "desk.monitor"}).items():
+        if os.environ.get(name) != value:
+            monkeypatch.setenv(name, value)
+    players = []
+
+    def add(positions):
+        count, path = positions.count(",") + 1, tmp_path / "inputs.wav"
+        soundfile.write(path, np.tile(np.arange(1, count + 1) / 100, (30 * 8000, 1)), 8000, "FLOAT")
+        sink = f"sink_name=desk norewinds=1 rate=44100 channels={count} channel_map={positions}"
+        subprocess.run(["pactl", "load-module", "module-null-sink", sink], check=True)
+        players.append(
+            subprocess.Popen(["paplay", "--device=desk", f"--channel-map={positions}", path])
+        )
+
+    yield add
+    for player in players:
+        player.kill()
+        player.wait()
+
+
+def steady_value(source):
+    heard = []
+
+    def has_settled():
+        while len(block := source.read(source.clock())):
+            heard.extend(block[block != 0])
+        return len(heard) > source.sample_rate // 10
+
+    with source:
+        wait_until(has_settled)
+    return np.median(heard)
+
+
+@pytest.mark.parametrize(
+    ("positions", "channel"),
+    [(SURROUND, 1), (SURROUND, 3), (AUX, 5), ("front-left,front-right", 2)],
+)
+def test_channel_n_is_input_n_and_nothing_else(desk, positions, channel):
+    desk(positions)
+    heard = steady_value(DeviceSource(PULSE, channel=channel))
+    assert heard == pytest.approx(channel / 100, abs=0.0002)  # The sink has 16 bits.
+
+
+def test_a_channel_that_only_the_plugin_claims_is_refused(desk):
+    desk(AUX)
+    source = DeviceSource(PULSE, channel=12)
+    with pytest.raises(DeviceError, match=r"desk\.monitor.* 1 to 8"), source:
+        pass
