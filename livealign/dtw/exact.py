@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from livealign.dtw.costs import Costs, FrameCosts, MatrixCosts, as_matrix, checked_pair
 from livealign.dtw.ends import Slack
+from livealign.dtw.overlap import best_overlap
 from livealign.dtw.regions import Region, spans_of
 from livealign.dtw.steps import PLAIN_STEPS, Steps, checked_steps
 from livealign.dtw.sweep import Progress, Sweep
@@ -45,6 +46,7 @@ def full(
     open_start, open_end : float
         The fraction of either sequence that the path may leave out at that end, from 0 to 1.
         Of the open ends, the one with the lowest cost per frame of x and y up to it wins.
+        With both ends open, the path with the lowest cost per frame that it covers wins.
     subsequence : bool
         Match x with the part of y that fits it best.
     progress : callable, optional
@@ -57,7 +59,8 @@ def full(
     Raises
     ------
     InputError
-        If no path is legal, or memory is too short for a byte per cell.
+        If no path is legal, open ends leave next to nothing paired, or memory is too short for a
+        byte per cell.
 
     Examples
     --------
@@ -69,7 +72,8 @@ def full(
     start = Slack.of(local.shape, open_start, subsequence=subsequence)
     end = Slack.of(local.shape, open_end, subsequence=subsequence)
     spans = spans_of(region, local.shape)
-    return best_warp(local, checked_steps(steps), spans, start, end, progress)
+    search = best_overlap if start.is_open and end.is_open and not subsequence else best_warp
+    return search(local, checked_steps(steps), spans, start, end, progress)
 
 
 def accumulated_cost(

@@ -79,6 +79,7 @@ class Sweep:
         keep_table: bool = False,
         progress: Progress | None = None,
     ) -> None:
+        self._start = start
         self._shape = rows, columns = costs.shape
         self._links = last, inner = _links(steps)
         self._diagonals = _, lows, highs = Diagonals.of(spans, columns)
@@ -95,8 +96,9 @@ class Sweep:
             offsets=cells_after - highs,
             table=self.table,
         )
+        opening = start.x_frames, start.y_frames, start.frame_cost
         for block in self._diagonals.blocks():
-            _accumulate(costs.along(block), *block, last, inner, *start[:2], *self._state)
+            _accumulate(costs.along(block), *block, last, inner, *opening, *self._state)
             if progress:
                 progress(float(cells_after[block.first + len(block.lows) - 1] / self.cells))
 
@@ -112,7 +114,7 @@ class Sweep:
             return None
         cell = rows.flat[best], columns.flat[best]
         path = _trace_back(*cell, *self._links, self._state.choices, self._state.offsets)
-        return float(self._state.tips.flat[best]), path
+        return float(self._state.tips.flat[best] - self._start.frame_cost * path[0].sum()), path
 
 
 @kernel
@@ -125,6 +127,7 @@ def _accumulate(
     inner: np.ndarray,
     start_rows: int,
     start_columns: int,
+    skipped_frame_cost: float,
     totals: np.ndarray,
     tips: np.ndarray,
     choices: np.ndarray,
@@ -163,10 +166,11 @@ def _accumulate(
             best[n], chosen[n] = lowest, choice
 
         tip = high - low - 1
-        if low == 0 and k <= start_columns and local[0] <= best[0]:
-            best[0], chosen[0] = local[0], _START
-        if high == k + 1 and k <= start_rows and local[tip] <= best[tip]:
-            best[tip], chosen[tip] = local[tip], _START
+        skipped = k * skipped_frame_cost  # A path that starts here leaves out k frames.
+        if low == 0 and k <= start_columns and skipped + local[0] <= best[0]:
+            best[0], chosen[0] = skipped + local[0], _START
+        if high == k + 1 and k <= start_rows and skipped + local[tip] <= best[tip]:
+            best[tip], chosen[tip] = skipped + local[tip], _START
         tips[k, 0], tips[k, 1] = best[0], best[tip]
         if len(table):
             for row in range(low, high):

@@ -71,7 +71,7 @@ invented_patterns = st.lists(st.lists(moves, min_size=1, max_size=3), min_size=3
     seed=st.integers(0, 1000),
     steps=st.sampled_from([dtw.weighted_steps(), *dtw.STEP_PATTERNS.values()]) | invented_patterns,
     radius=st.sampled_from([1, 2, 9]),
-    opening=st.tuples(*[st.sampled_from([0, 0, 0.5, 1])] * 2),
+    opening=st.tuples(*[st.sampled_from([0, 0, 0.5, 0.5, 1])] * 2),
     subsequence=st.booleans(),
 )
 def test_no_legal_path_is_better(shape, seed, steps, radius, opening, subsequence):
@@ -83,8 +83,13 @@ def test_no_legal_path_is_better(shape, seed, steps, radius, opening, subsequenc
         y_fraction = 1 if subsequence else fraction
         return (j == 0 and i <= fraction * shape[0]) or (i == 0 and j <= y_fraction * shape[1])
 
+    both_open = not subsequence and min(opening) * max(shape) >= 1 and max(shape) > 1
+
+    def frames(path):
+        return 1 if subsequence else sum(path[-1]) + 2 - (sum(path[0]) if both_open else 0)
+
     legal = {
-        (path, total): total / (1 if subsequence else sum(path[-1]) + 2)
+        (path, total): total / frames(path)
         for start in costs
         if may_skip(*start, opening[0])
         for path, total in every_path(costs, steps, (start,), costs[start])
@@ -96,7 +101,13 @@ def test_no_legal_path_is_better(shape, seed, steps, radius, opening, subsequenc
         with pytest.raises(InputError, match="no path fits"):
             dtw.full(costs=matrix, **options)
         return
-    warp = dtw.full(costs=matrix, **options)
+    try:
+        warp = dtw.full(costs=matrix, **options)
+    except InputError:  # Right only if a best path stays on one frame of x or of y.
+        best = [path for (path, _), s in legal.items() if math.isclose(s, min(legal.values()))]
+        assert both_open
+        assert any(0 in np.subtract(path[-1], path[0]) for path in best)
+        return
     path = tuple(map(tuple, warp.path.tolist()))
     scores = [s for (p, total), s in legal.items() if p == path and math.isclose(total, warp.cost)]
     assert min(scores) == pytest.approx(min(legal.values()))
@@ -159,13 +170,34 @@ def test_a_free_start_skips_a_lead_in():
     assert (warp.cost, warp.path[0].tolist()) == (0, [30, 0])
 
 
+@pytest.mark.parametrize("opening", [(1, 1), (0.95, 0.95), (1, 0.7), (0.7, 0.7)])
+@pytest.mark.parametrize("offset", [0, 1])
+def test_with_both_ends_open_an_excerpt_and_an_overlap_are_found(opening, offset):
+    noise, y = sequences(40, 100, 12)
+    options = {"open_start": opening[0], "open_end": opening[1], "offset": offset}
+    warp = dtw.full(y[30:70] + noise / 10, y, **options)
+    assert warp.path.tolist() == [[n, 30 + n] for n in range(40)]
+    assert warp.cost == pytest.approx(np.linalg.norm(noise / 10, axis=1).sum() + 40 * offset)
+    warp = dtw.full(y[:40] + noise / 10, y[15:65], **options)
+    assert warp.path.tolist() == [[15 + n, n] for n in range(25)]
+
+
+def test_open_ends_that_pair_only_the_silence_around_two_takes_are_refused():
+    noise, y = sequences(60, 100, 12)
+    x = y[20:80] + noise / 10
+    x[:3] = y[-3:] = 0
+    with pytest.raises(InputError, match="subsequence=True"):
+        dtw.full(x, y, open_start=1, open_end=1)
+
+
 def test_equal_costs_give_the_diagonal():
     assert dtw.full(np.zeros(5), np.zeros(5)).path.tolist() == [[n, n] for n in range(5)]
 
 
-def test_progress_rises_to_one():
+@pytest.mark.parametrize("opening", [0, 0.3])
+def test_progress_rises_to_one(opening):
     reports = []
-    dtw.full(*sequences(300, 200), progress=reports.append)
+    dtw.full(*sequences(300, 200), open_start=opening, open_end=opening, progress=reports.append)
     assert len(reports) > 3
     assert all(a < b for a, b in itertools.pairwise([0, *reports]))
     assert reports[-1] == 1
