@@ -23,7 +23,6 @@ _MIN_TREMOLO_SHARE = 0.3  # Of the error, for a sine to count as tremolo and not
 class Fit(NamedTuple):
     error: float
     corners: np.ndarray  # In frames.
-    sustain_level: float  # Of the peak.
     curve: np.ndarray
 
 
@@ -43,10 +42,9 @@ def _best_fit(envelope: np.ndarray, guesses: tuple[np.ndarray, ...]) -> Fit:
         corners, curve = np.rint(guess).astype(np.int64), np.empty(len(envelope))
         # Which level each corner has. Corners that share one have a flat segment between them.
         middle = _PEAK if decays else _SUSTAIN, _SUSTAIN, _DROOPED if droops else _SUSTAIN
-        levels = _descend(envelope, corners, np.array((_SILENCE, *middle, _SILENCE)), bend, curve)
+        _descend(envelope, corners, np.array((_SILENCE, *middle, _SILENCE)), bend, curve)
         penalty = _BEND_PENALTY ** (bend > 1) * _DROOP_PENALTY**droops * _DECAY_PENALTY**decays
-        sustain_level = levels[2:4].mean() / max(levels.max(), 1e-9)
-        fits.append(Fit(penalty * _squared_error(envelope, curve), corners, sustain_level, curve))
+        fits.append(Fit(penalty * _squared_error(envelope, curve), corners, curve))
     return min(fits, key=lambda fit: fit.error)
 
 
@@ -64,8 +62,8 @@ def _tremolo(envelope: np.ndarray, curve: np.ndarray, frame_rate: float) -> np.n
 @kernel
 def _descend(
     envelope: np.ndarray, corners: np.ndarray, owners: np.ndarray, bend: int, curve: np.ndarray
-) -> np.ndarray:
-    """Move the corners in place, by ever smaller steps. Draw the curve, and return its levels."""
+) -> None:
+    """Move the corners in place, by ever smaller steps, and draw the curve."""
     has_decay, best = owners[1] != owners[2], np.inf
     step, trial = max((corners[4] - corners[0]) // 6, 1), corners.copy()
     while step:
@@ -84,14 +82,14 @@ def _descend(
                     best, has_moved = error, True
                     corners[:] = trial
         step = step if has_moved else step // 2
-    return _draw(envelope, corners, owners, bend, curve)
+    _draw(envelope, corners, owners, bend, curve)
 
 
 @kernel
 def _draw(
     envelope: np.ndarray, corners: np.ndarray, owners: np.ndarray, bend: int, curve: np.ndarray
-) -> np.ndarray:
-    """Draw the curve with these corners that fits best. Return the level at each corner."""
+) -> None:
+    """Draw the curve with these corners that fits best."""
     products, sums = np.zeros((4, 4)), np.zeros(4)
     for part in range(4):
         span, a, b = slice(corners[part], corners[part + 1]), owners[part], owners[part + 1]
@@ -119,7 +117,6 @@ def _draw(
         )
         for i in range(len(shares)):
             shares[i] = right + shares[i] * (left - right)
-    return np.asarray(levels)
 
 
 @kernel

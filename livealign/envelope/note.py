@@ -56,7 +56,7 @@ def segment_note(
     if not whole:
         partials = track_partials(audio, file.sample_rate, note)
     else:
-        partials = [Partial(0.0, levels)] * bool(levels.max() > _MIN_RISE * levels.min())
+        partials = [Partial(0.0, levels)] if levels.max() > _MIN_RISE * levels.min() else []
     if not partials:
         remedy = "Use one note" if whole else "Use a pitched note or, for a drum, --whole"
         raise InputError(f"{path}: holds noise, not a note. {remedy}.")

@@ -9,14 +9,15 @@ from livealign.jit import kernel
 
 FRAME_RATE_HZ = 200
 
-_PERIODS = 5  # Of the lowest partial, in a window: enough to keep it apart from the next.
+_PERIODS = 5  # Of the fundamental, in a window: enough to keep each partial apart from the next.
 _MIN_WINDOW_SECONDS, _MAX_WINDOW_SECONDS = 0.025, 0.2
 _LOWEST_HZ, _HIGHEST_HZ = 25.0, 12000.0
 _WEAKEST_PEAK = 10 ** (-70 / 20)  # Of the strongest: above the window's side lobes' reach.
 _WEAKEST_PARTIAL = 10 ** (-40 / 20)
 _MIN_PROMINENCE = 4.0  # Over the valleys beside it, in the mean spectrum. Noise has about 1.3.
 _MAX_GAP_FRAMES = 8  # A track may miss its peak for this long, as two strings beat.
-_MAX_GLIDE = 0.25  # From frame to frame, as a share of the lowest frequency.
+_MAX_GLIDE = 0.25  # From frame to frame, as a share of the fundamental.
+_VIBRATO_WIDTH = 0.06  # As a share of a partial's frequency.
 _MIN_POWER = 0.2
 _BLOCK_FRAMES = 256
 
@@ -29,13 +30,13 @@ class Partial(NamedTuple):
 def track_partials(audio: np.ndarray, sample_rate: int, note: slice) -> list[Partial]:
     """Return the partials that matter, lowest first. `note` gives the frames in which it sounds."""
     start, stop = (round(frame / FRAME_RATE_HZ * sample_rate) for frame in (note.start, note.stop))
-    if not (lowest_hz := _lowest_peak_hz(audio[start:stop], sample_rate)):
+    if not (spacing_hz := _spacing_hz(audio[start:stop], sample_rate)):
         return []
-    seconds = min(max(_PERIODS / lowest_hz, _MIN_WINDOW_SECONDS), _MAX_WINDOW_SECONDS)
+    seconds = min(max(_PERIODS / spacing_hz, _MIN_WINDOW_SECONDS), _MAX_WINDOW_SECONDS)
     spectra, bin_hz = _spectra(audio, sample_rate, seconds, 1 / FRAME_RATE_HZ)
-    spectra[:, : int(0.7 * lowest_hz / bin_hz)] = 0
+    spectra[:, : int(0.7 * spacing_hz / bin_hz)] = 0
     frames, bins, amplitudes = _peaks(spectra, _WEAKEST_PEAK * spectra.max())
-    tracks = _join(frames, bins, _MAX_GLIDE * lowest_hz / bin_hz)
+    tracks = _join(frames, bins, _MAX_GLIDE * spacing_hz / bin_hz)
     mean = np.sqrt(np.mean(spectra[note] ** 2, axis=0))
     lobe_bins = round(4 / seconds / bin_hz)
 
@@ -63,16 +64,31 @@ def _steady(partials: list[Partial], note: slice) -> list[Partial]:
     return [each for each, power in zip(partials, powers, strict=True) if power > least]
 
 
-def _lowest_peak_hz(audio: np.ndarray, sample_rate: int) -> float:
+def _spacing_hz(audio: np.ndarray, sample_rate: int) -> float:
+    """Return how far apart the partials are, or 0 if there are none.
+
+    That is the fundamental. In a low note it may be too weak to show as a peak, but the gaps
+    between the other peaks still tell it.
+    """
+    peaks_hz = _clear_peaks_hz(audio, sample_rate)
+    if not len(peaks_hz):
+        return 0.0
+    gaps_hz = np.diff(peaks_hz)
+    gaps_hz = gaps_hz[gaps_hz > _VIBRATO_WIDTH * peaks_hz[1:]]  # It can split one peak in two.
+    return float(min(peaks_hz[0], np.median(gaps_hz)) if len(gaps_hz) else peaks_hz[0])
+
+
+def _clear_peaks_hz(audio: np.ndarray, sample_rate: int) -> np.ndarray:
+    """Return the strong peaks of the mean spectrum, under a window that is long for any note."""
     seconds = min(_MAX_WINDOW_SECONDS, len(audio) / sample_rate / 3)
     spectra, bin_hz = _spectra(audio, sample_rate, seconds, seconds / 8)
     mean = np.sqrt(np.mean(spectra**2, axis=0))
-    # Vibrato widens a peak in proportion to its frequency.
+    found = []
     for centre in _peaks(mean[None], 5 * _WEAKEST_PARTIAL * mean.max())[1]:
-        reach = round(max(4 / seconds / bin_hz, 0.06 * centre))
+        reach = round(max(4 / seconds / bin_hz, _VIBRATO_WIDTH * centre))
         if centre * bin_hz > _LOWEST_HZ and _stands_out(mean, round(centre), reach):
-            return float(centre * bin_hz)
-    return 0.0
+            found.append(centre * bin_hz)
+    return np.array(found)
 
 
 def _stands_out(spectrum: np.ndarray, centre: int, reach: int) -> bool:

@@ -86,9 +86,9 @@ def segment(
     kept = slice(loud[0], loud[-1] + 1)
     template, corners = warp_template(values[kept], technique)
     corners += loud[0]
-    level = values[round(corners[2]) : round(corners[3]) + 1].mean()
     if refine:
-        _, corners, level, _ = fit_corners(values, corners, frame_rate / factor)
+        corners = fit_corners(values, corners, frame_rate / factor).corners
+    sustain = values[round(corners[2]) : round(corners[3]) + 1]
     start, attack_end, decay_end, release_start, end = np.interp(corners, range(len(times)), times)
     return Segmentation(
         start=float(start),
@@ -96,7 +96,7 @@ def segment(
         decay_end=float(decay_end),
         release_start=float(release_start),
         end=float(end),
-        sustain_level=min(float(level), 1.0),
+        sustain_level=float(sustain.mean()),
         mse=float(np.mean((values[kept] - template) ** 2)),
         times=times[kept],
         envelope=values[kept],

@@ -70,6 +70,27 @@ def test_a_brief_partial_is_dropped_and_vibrato_splits_none(saved):
     assert [each.frequency_hz for each in found] == pytest.approx([330, 1650], rel=0.005)
 
 
+@pytest.mark.parametrize(("hz", "weak", "level"), [(37, 1, 0.02), (27.5, 1, 0), (98, 3, 0)])
+def test_a_low_note_with_a_weak_or_missing_fundamental_keeps_its_harmonics(saved, hz, weak, level):
+    time = np.arange(RATE) / RATE
+    amplitudes = {k: level if k <= weak else k**-0.5 for k in range(1, 17)}
+    audio = sum(a * np.sin(2 * np.pi * k * hz * time + k * k) for k, a in amplitudes.items())
+    audio *= np.interp(time, (0.05, 0.15, 0.85, 0.95), (0, 0.1, 0.1, 0))
+    found = [each.frequency_hz / hz for each in segment_note(saved(audio), refine=False)]
+    assert found == pytest.approx([k for k, a in amplitudes.items() if a], abs=0.05)
+
+
+@pytest.mark.parametrize("refine", [False, True])
+def test_the_sustain_level_is_a_share_of_the_peak_wherever_that_is(refine):
+    time = np.arange(400) / 200
+    level = np.interp(time, (0.1, 0.2, 1.8, 1.9), (0, 0.5, 0.5, 0))
+    level += 0.5 * np.exp(-(((time - 1.2) / 0.02) ** 2))
+    found = segment(level, 200, refine=refine)
+    sustain = level[(time >= found.decay_end) & (time <= found.release_start)]
+    assert found.sustain_level == pytest.approx(sustain.mean(), abs=0.01)
+    assert found.sustain_level == pytest.approx(0.51, abs=0.05)
+
+
 def test_a_plucked_note_keeps_its_partials(saved):
     time = np.maximum(np.arange(3 * RATE) / RATE - 0.2, 0)
     audio = (
