@@ -142,8 +142,8 @@ class Connector:
         elif self._is_channel_chosen and device.name in _SERVER_NAMES:
             self._warn(
                 f"Channel {self._channel} of '{device.name}' may be another input, or a mix: "
-                "no sound server says which. Install pactl and parec (Debian, Ubuntu: apt install "
-                "pulseaudio-utils), or choose a device with 'hw:' in its name."
+                "no sound server says which. Choose a device with 'hw:' in its name, or 'pulse' "
+                "with pactl installed (Debian, Ubuntu: apt install pulseaudio-utils)."
             )
         return source
 
