@@ -4,6 +4,7 @@ import os
 import subprocess
 
 import numpy as np
+import psutil
 import pytest
 import soundfile
 
@@ -16,6 +17,7 @@ from tests.system import wait_until
 PULSE = Device(-1, "pulse", "ALSA", 32, 44100, is_default=False)
 SURROUND = "front-left,front-right,rear-left,rear-right,front-center,lfe,side-left,side-right"
 AUX = ",".join(f"aux{n}" for n in range(8))
+STEP = 0.0002  # A few steps of the 16 bits that the sink has.
 
 
 @pytest.fixture
@@ -49,8 +51,7 @@ def steady_value(source):
             heard.extend(block[block != 0])
         return len(heard) > source.sample_rate // 10
 
-    with source:
-        wait_until(has_settled)
+    wait_until(has_settled)
     return np.median(heard)
 
 
@@ -60,8 +61,24 @@ def steady_value(source):
 )
 def test_channel_n_is_input_n_and_nothing_else(desk, positions, channel):
     desk(positions)
-    heard = steady_value(DeviceSource(PULSE, channel=channel))
-    assert heard == pytest.approx(channel / 100, abs=0.0002)  # The sink has 16 bits.
+    source = DeviceSource(PULSE, channel=channel)
+    with source:
+        assert steady_value(source) == pytest.approx(channel / 100, abs=STEP)
+
+
+def test_the_same_source_is_reopened_though_the_default_has_changed(desk, monkeypatch):
+    desk(AUX)
+    monkeypatch.delenv("PULSE_SOURCE")
+    subprocess.run(["pactl", "set-default-source", "desk.monitor"], check=True)
+    source = DeviceSource(PULSE, channel=3)
+    with source:
+        [recorder] = [each for each in psutil.Process().children() if each.name() == "parec"]
+        recorder.kill()
+        subprocess.run(["pactl", "set-default-source", "stage.monitor"], check=True)
+        wait_until(lambda: source.is_down)
+        while len(source.read(source.clock())):
+            pass
+        assert steady_value(source) == pytest.approx(0.03, abs=STEP)
 
 
 def test_a_channel_that_only_the_plugin_claims_is_refused(desk):
