@@ -20,7 +20,6 @@ import pytest
 from pythonosc.osc_message import OscMessage
 
 from livealign.cli import main
-from livealign.cli.terminal import console
 from tests.stage import RATE
 
 COMMAND = [sys.executable, "-m", "livealign"]
@@ -40,7 +39,6 @@ def livealign(*arguments, cwd=".", **options):
         redirect_stdout(stdout),
         redirect_stderr(stderr),
         patch.object(sys, "argv", ["livealign", *words]),
-        patch.object(console, "_file", stderr),
         warnings.catch_warnings(action="default", category=UserWarning),
         pytest.raises(SystemExit) as ending,
     ):

@@ -1,12 +1,9 @@
 """Messages and progress, on stderr. Results go to stdout."""
 
-import os
 import re
 import signal
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TextIO
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
@@ -17,15 +14,7 @@ class _Console(Console):
         self.quiet = True  # Rich would end the program.
 
 
-def _own_stderr() -> TextIO | None:
-    """Return a second way to stderr, since sounddevice shuts the first while it seeks a device."""
-    with suppress(OSError, AttributeError, ValueError):
-        if os.name == "posix":
-            return os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="backslashreplace")
-    return None
-
-
-console = _Console(file=_own_stderr(), stderr=True, markup=False, emoji=False, highlight=False)
+console = _Console(stderr=True, markup=False, emoji=False, highlight=False)
 
 
 def printable(text: str) -> str:
