@@ -1,5 +1,6 @@
 """A show's cues: those of the cue file, and what the `[[cue]]` tables add to them."""
 
+import warnings
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
@@ -70,6 +71,12 @@ def _add(labels: list[Label], time: float, text: str) -> None:
         labels.insert(same.start, Label(time, time, text))
     elif len(same) == 1 and not labels[same.start].text:
         labels[same.start] = replace(labels[same.start], text=text)
+    elif text and normalised(joined := labels[_find(labels, time, text)].text) != normalised(text):
+        warnings.warn(
+            f"The [[cue]] {text[:40]!r} has the time of {joined[:40]!r}, so the two are one cue, "
+            "with one number. To keep them apart, move one by 0.01 s.",
+            stacklevel=2,
+        )
 
 
 def _find(labels: Sequence[Label], time: float, text: str) -> int:

@@ -89,8 +89,6 @@ class Rig:
                 serve(OnMessage(on_message, self._fail))
             if on_positions:
                 serve(OnPositions(on_positions, self._fail))
-            for sink in self._osc_sinks:
-                serve(sink)
             if on_cue:
                 serve(OnCue(on_cue, self._fail))
             for name, server in ("control", self._control), ("monitor", self._monitor):
@@ -100,6 +98,10 @@ class Rig:
             # The source opens before the files, so that a device that fails leaves no empty ones.
             stack.enter_context(self._source)
             for sink in self._night.open(self._source, self._say):
+                serve(sink)
+            for (
+                sink
+            ) in self._osc_sinks:  # The first to close: their last messages wait for no other.
                 serve(sink)
             for line in self._opening_lines():
                 self._say(line)

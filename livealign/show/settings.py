@@ -120,7 +120,7 @@ class CueTable:
 def validated(settings: ShowSettings) -> ShowSettings:
     """Check settings that may come from Python, where nothing has yet looked at their types."""
     given = {name: getattr(settings, name) for name in settings_of(ShowSettings)}
-    given = {name: value for name, value in given.items() if value is not None}
+    given = {name: x for name, x in given.items() if x is not None and x is not False}
     unchecked = {name: x for name, x in given.items() if not _file_that_gave(settings, name)}
     values = checked(ShowSettings, unchecked, lambda _: nullcontext(), strict=False)
     return ShowSettings(**given | values, _file=settings._file)

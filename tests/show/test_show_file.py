@@ -79,6 +79,12 @@ def test_a_resolume_clip_is_pressed_and_then_let_go(folder, receiver):
     assert 1 <= ticks_between <= 4  # 50 ms, less any tick in which the position stood still.
 
 
+def test_a_button_is_let_go_before_it_is_pressed_again(folder, receiver):
+    (folder / "cues.txt").write_text("1\t1\ta\n1.02\t1.02\tb\n")
+    packets = packets_for(folder, receiver, 'cue = ["/go", 1.0]\nrelease = true')
+    assert packets == [b"/go\0,f\0\0" + struct.pack(">f", value) for value in (1, 0, 1, 0)]
+
+
 def test_tables_at_the_time_of_a_cue_join_it(folder, receiver):
     text = f"""start = "House"
     [[output]]
@@ -98,7 +104,9 @@ def test_tables_at_the_time_of_a_cue_join_it(folder, receiver):
     label = "Pr\\u00e9lude"
     osc = ["/c", "{{number}}"]
     """
-    show_of(folder, text).run()
+    with pytest.warns(UserWarning, match="'House' has the time of 'Intro'") as warned:
+        show_of(folder, text).run()
+    assert len(warned) == 1
     receiver.close()
     assert [(x.address, *x.params) for x in (OscMessage(p) for _, p in receiver.packets)] == [
         ("/cue/1/start",),
@@ -198,7 +206,7 @@ def test_settings_from_python_are_checked_like_the_files(reference_path, setting
 
 
 def test_python_may_give_values_that_plainly_stand_for_the_declared_ones(folder):
-    loose = {"key": 0.0, "channel": np.int64(1), "start": np.float32(0.5), "no_jumps": None}
+    loose = {"key": 0.0, "channel": np.int64(1), "start": np.float32(0.5), "log": False}
     show = Show(
         ShowSettings(reference=folder / "song.flac", input=folder / "take.wav", fast=1, **loose)
     )

@@ -1,7 +1,6 @@
 """Receivers that have addresses of their own: a show file's outputs, and the presets for them."""
 
 import tomllib
-from collections import deque
 from dataclasses import asdict
 from importlib.resources import files
 from typing import Any
@@ -14,7 +13,7 @@ from livealign.show.schema import Blame, checked
 from livealign.show.settings import OutputTable
 from livealign.show.sinks.messages import CUE_FIELDS, Template, cue_values
 from livealign.show.sinks.network import Destination, parse_destination
-from livealign.show.sinks.osc import Argument, Message, OscSender
+from livealign.show.sinks.osc import Argument, OscSender
 from livealign.timeline.cue import Cue
 
 PRESETS: dict[str, dict[str, Any]] = tomllib.loads(
@@ -47,7 +46,7 @@ class Receiver:
         self._streams = {name: each.fill(self._parameters) for name, each in templates.items()}
         self._sent: dict[str, Argument] = {}
         self._ticks = 0
-        self._releases: deque[tuple[int, Message]] = deque()  # Each with the tick it is due at.
+        self._pressed: dict[str, int] = {}  # Addresses, each with the tick of its release.
         self.sender = OscSender([self.destination])
 
     def write(self, events: list[Event]) -> None:
@@ -59,8 +58,7 @@ class Receiver:
                     self._fire(cue)
 
     def close(self) -> None:
-        for _, message in self._releases:
-            self.sender.send(*message)
+        self._release(list(self._pressed))
         self.sender.close()
 
     def _tick(self, seconds: float, progress: float) -> None:
@@ -71,16 +69,23 @@ class Receiver:
                 self._sent[name] = values[name]
                 self.sender.send(*message, values[name])
         self._ticks += 1
-        while self._releases and self._releases[0][0] < self._ticks:
-            self.sender.send(*self._releases.popleft()[1])
+        self._release([address for address, due in self._pressed.items() if due < self._ticks])
 
     def _fire(self, cue: Cue) -> None:
         if not self._cue:
             return
         address, *arguments = self._cue.fill(self._parameters | cue_values(cue))
+        if address in self._pressed:  # Or the receiver would see no second press.
+            self._release([address])
         self.sender.send(address, *arguments)
         if self._output.release and self._cue.arguments == (1,):
-            self._releases.append((self._ticks + _PRESS_TICKS, (address, 0)))
+            self._pressed[address] = self._ticks + _PRESS_TICKS
+
+    def _release(self, addresses: list[str]) -> None:
+        for address in addresses:
+            del self._pressed[address]
+            is_float = self._cue and isinstance(self._cue.arguments[0], float)
+            self.sender.send(address, 0.0 if is_float else 0)
 
 
 def _with_preset(keys: dict[str, Any], blame: Blame) -> OutputTable:
