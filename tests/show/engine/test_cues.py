@@ -66,9 +66,9 @@ def test_skipped_cues_fire_if_the_show_asks(run, skipped, kept):
 
 def test_cues_passed_while_it_was_unsure_fire_when_it_catches_up(run):
     take = perform(1.0, (0, 38))
-    take.audio[7 * RATE : 11 * RATE] = stage.applause(4)
-    drowned = [*on(take, 0, 16, late_seconds=4.0), (20, 11.0, 1.5)]
-    run(take, on(take, 0, 0, 4, 8, 12) + drowned + on(take, 0, 24, 28, 32, 36))
+    take.audio[7 * RATE : 14 * RATE] = np.random.default_rng(0).normal(0, 0.1, 7 * RATE)
+    drowned = [(beat, time, 15.5 - time) for beat, time, _ in on(take, 0, 12, 16, 20, 24, 28)]
+    run(take, on(take, 0, 0, 4, 8) + drowned + on(take, 0, 32, 36))
 
 
 def test_a_cue_before_the_first_sound_fires_at_each_start(run, cues):
