@@ -1,6 +1,7 @@
 """Rank the ten warping techniques by MSE over flute notes from B3 to C#7, at three dynamics.
 
-Usage: python flute_ranking.py [SOUND_FONT] [STEP]      (needs fluidsynth; STEP is in semitones)
+Usage: python flute_ranking.py [SOUND_FONT] [STEP]
+It needs fluidsynth, and `pip install mido`. STEP is in semitones.
 """
 
 import subprocess

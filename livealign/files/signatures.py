@@ -13,4 +13,6 @@ _SIGNATURES: dict[bytes, Signature] = {b"PK": "zip", b"MThd": "midi", b"RIFF": "
 def signature_of(path: Path) -> Signature | None:
     """Return None for text, and for any format that only its decoder can tell."""
     start = read_start(path)
+    if start.startswith(b"RIFF") and start[8:12] == b"RMID":
+        return "midi"
     return next((name for magic, name in _SIGNATURES.items() if start.startswith(magic)), None)

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from livealign.errors import InputError
 from livealign.files.inputs import MEGABYTE
-from livealign.files.midi import read_midi
+from livealign.files.midi import read_markers
 from livealign.files.text import MAX_TEXT_MEGABYTES
 from livealign.labels.label import Label
 
@@ -17,11 +17,7 @@ _SILENCE_RATE = 8000
 
 
 def read_midi_markers(path: Path) -> list[Label]:
-    return [
-        Label(seconds, seconds, _decode(message.text.encode("latin-1")))
-        for seconds, message in read_midi(path)
-        if message.type in ("marker", "cue_marker")
-    ]
+    return [Label(seconds, seconds, _decode(text)) for seconds, text in read_markers(path)]
 
 
 def read_wav_cues(path: Path) -> list[Label]:

@@ -1,18 +1,29 @@
 """Standard MIDI files, heard as if they were recordings."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from livealign.audio.files import MAX_HOURS
+from livealign.audio.pcm import MAX_HOURS
 from livealign.errors import InputError
-from livealign.files.midi import read_midi
-from livealign.score.synthesis import PIANO, Note, synthesize
+from livealign.files.midi import MidiEvents, read_midi
+from livealign.score.controllers import CONTROL_CHANGE, PITCH_BEND, Controllers
+from livealign.score.keys import Stroke, sounded
+from livealign.score.synthesis import PIANO, Bend, Note, synthesize
 
+_NOTE_OFF, _NOTE_ON = 0x80, 0x90
 _DRUM_CHANNEL = 9  # Its note numbers name drums, not pitches.
-_SUSTAIN_PEDAL = 64
 _MAX_NOTE_SECONDS = 30.0  # Long after the synthesizer's note has faded.
+
+
+class Voice(NamedTuple):
+    """Notes that bend together."""
+
+    notes: list[Note]
+    bends: list[Bend]
 
 
 class MidiFile:
@@ -22,43 +33,64 @@ class MidiFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._notes = read_notes(path)
-        self.duration = max(note.end for note in self._notes)
-        if self.duration > MAX_HOURS * 3600:
-            raise InputError(f"{path}: is over {MAX_HOURS} hours long. Check its tempo.")
+        self._voices = read_voices(path)
+        self.duration = max(note.end for voice in self._voices for note in voice.notes)
+        _check_length(path, self.duration)
 
     def blocks(self) -> Iterator[np.ndarray]:
-        return synthesize(self._notes, PIANO, sample_rate=self.sample_rate)
+        sounds = [
+            synthesize(notes, PIANO, sample_rate=self.sample_rate, bends=bends)
+            for notes, bends in self._voices
+        ]
+        for blocks in zip_longest(*sounds, fillvalue=np.empty(0, np.float32)):
+            mix = np.zeros(max(map(len, blocks)), np.float32)
+            for block in blocks:
+                mix[: len(block)] += block
+            yield mix
 
 
-def read_notes(path: Path) -> list[Note]:
-    """Return the pitched notes in seconds, each as long as its key or the pedal holds it."""
-    notes: list[Note] = []
-    sounding: dict[tuple[int, int], tuple[float, int]] = {}  # (channel, pitch): (start, velocity)
-    pressed: set[tuple[int, int]] = set()
-    pedalled: set[int] = set()
+def read_voices(path: Path) -> list[Voice]:
+    """Return the pitched notes in seconds, each as long as its key or the pedal holds it.
 
-    def finish(key: tuple[int, int], end: float) -> None:
-        start, velocity = sounding.pop(key)
-        end = min(end, start + _MAX_NOTE_SECONDS)
-        notes.append(Note(start, end, key[1], 0.1 * (velocity / 127) ** 2))
-
-    now = 0.0
-    for now, message in read_midi(path):
-        if message.type in ("note_on", "note_off") and message.channel != _DRUM_CHANNEL:
-            key = message.channel, message.note
-            pressed.discard(key)
-            if message.type == "note_on" and message.velocity:
-                if key in sounding:
-                    finish(key, now)
-                sounding[key] = now, message.velocity
-                pressed.add(key)
-        elif message.is_cc(_SUSTAIN_PEDAL):
-            (pedalled.add if message.value >= 64 else pedalled.discard)(message.channel)
-        for key in [key for key in sounding if key not in pressed and key[0] not in pedalled]:
-            finish(key, now)
-    for key in list(sounding):
-        finish(key, now)
-    if not notes:
+    Each channel that bends is a voice, and all the others are one more.
+    """
+    events = read_midi(path)
+    kinds, channels = events.status & 0xF0, events.status & 0x0F
+    is_press = (kinds == _NOTE_ON) & (events.second > 0) & (channels != _DRUM_CHANNEL)
+    if not is_press.any():
         raise InputError(f"{path}: has no pitched notes. Use a recording of it as the reference.")
-    return sorted(notes)
+    _check_length(path, events.seconds[is_press][-1])  # Before seconds are spent on the notes.
+    voices = [_voice(events, channel) for channel in np.unique(channels[is_press])]
+    straight = sorted(note for notes, bends in voices if not bends for note in notes)
+    bent = [voice for voice in voices if voice.bends]
+    return [Voice(straight, []), *bent] if straight else bent
+
+
+def _voice(events: MidiEvents, channel: int) -> Voice:
+    def rows_of(*kinds: int) -> np.ndarray:
+        return np.flatnonzero(np.isin(events.status, np.add(kinds, channel)))
+
+    kinds, seconds = events.status & 0xF0, events.seconds
+    rows = rows_of(CONTROL_CHANGE, PITCH_BEND)
+    messages = _zipped(rows, kinds[rows], events.first[rows], events.second[rows])
+    controllers, notes = Controllers(messages, last_row=len(seconds) - 1), []
+    note_rows = rows_of(_NOTE_ON, _NOTE_OFF)
+    pitches = events.first[note_rows]
+    for pitch in np.unique(pitches).tolist():
+        rows = note_rows[pitches == pitch]
+        velocities = np.where(kinds[rows] == _NOTE_ON, events.second[rows], 0)
+        strokes = list(map(Stroke._make, _zipped(rows, events.track[rows], velocities)))
+        for press, end_row in sounded(strokes, controllers):
+            start = seconds.item(press.row)
+            end = min(seconds.item(end_row), start + _MAX_NOTE_SECONDS)
+            notes.append(Note(start, end, pitch, 0.1 * (press.velocity / 127) ** 2))
+    return Voice(sorted(notes), [Bend(seconds.item(row), x) for row, x in controllers.bends])
+
+
+def _zipped(*columns: np.ndarray) -> Iterator[tuple[int, ...]]:
+    return zip(*(column.tolist() for column in columns), strict=True)
+
+
+def _check_length(path: Path, seconds: float) -> None:
+    if seconds > MAX_HOURS * 3600:
+        raise InputError(f"{path}: is over {MAX_HOURS} hours long. Check its tempo.")

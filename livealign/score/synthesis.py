@@ -1,6 +1,7 @@
 """A plain additive synthesizer, for references that are scores and for the demo."""
 
 from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from livealign.jit import kernel
 
 _RELEASE_SECONDS = 0.07  # Time constant of a note's fade once it is let go.
 _TAIL_SECONDS = 8 * _RELEASE_SECONDS
+_MAX_NOTES_A_SECOND = 1000  # An orchestra has half as many. More would take longer than real time.
 
 
 class Note(NamedTuple):
@@ -16,6 +18,11 @@ class Note(NamedTuple):
     end: float
     pitch: float  # MIDI number.
     amplitude: float
+
+
+class Bend(NamedTuple):
+    start: float  # Seconds. It lasts until the next one.
+    semitones: float
 
 
 class Timbre(NamedTuple):
@@ -27,17 +34,51 @@ class Timbre(NamedTuple):
 PIANO = Timbre((1.0, 0.6, 0.35, 0.25, 0.16, 0.11, 0.08, 0.05, 0.04, 0.03), 0.004, 1.0)
 
 
-def synthesize(notes: Sequence[Note], timbre: Timbre, *, sample_rate: int) -> Iterator[np.ndarray]:
-    """Yield the sound of the notes as float32 blocks, from time zero until it has died away."""
+def synthesize(
+    notes: Sequence[Note], timbre: Timbre, *, sample_rate: int, bends: Sequence[Bend] = ()
+) -> Iterator[np.ndarray]:
+    """Yield the sound of the notes as float32 blocks, from time zero until it has died away.
+
+    The `bends`, in the order of time, move all the notes, even while they sound.
+    """
     table = np.array(notes, np.float64).reshape(-1, 4)
     partials = np.array(timbre.partials)
+    bend_starts, semitones = np.array([(0.0, 0.0), *bends]).T.copy()
+    ratios = 2 ** (semitones / 12)
+    # A bent note is a straight one on a clock that runs fast or slow. This is how far it is ahead.
+    gained = np.append(0, np.cumsum(np.diff(bend_starts) * (ratios[:-1] - 1)))
+    at_start = np.searchsorted(bend_starts, table[:, 0], "right").clip(1) - 1
+    gained_at_start = gained[at_start] + (table[:, 0] - bend_starts[at_start]) * (
+        ratios[at_start] - 1
+    )
     total_samples = round((table[:, 1].max(initial=0) + _TAIL_SECONDS) * sample_rate)
-    for first_sample in range(0, total_samples, sample_rate):
-        block = np.zeros(min(sample_rate, total_samples - first_sample), np.float32)
-        now = first_sample / sample_rate
-        sounding = table[(table[:, 0] < now + 1) & (table[:, 1] + _TAIL_SECONDS > now)]
-        _add_notes(block, now, sample_rate, sounding, partials, *timbre[1:])
+    bend_samples = np.ceil(bend_starts * sample_rate)
+    for first, rows in zip(range(0, total_samples, sample_rate), _each_second(table), strict=False):
+        block = np.zeros(min(sample_rate, total_samples - first), np.float32)
+        sounding, done = table[rows], 0
+        while done < len(block) and len(rows):
+            now = (first + done) / sample_rate
+            bend = np.searchsorted(bend_samples, first + done, "right") - 1
+            stop = int(bend_samples[bend + 1]) - first if bend + 1 < len(ratios) else len(block)
+            ahead = gained[bend] + (now - bend_starts[bend]) * (ratios[bend] - 1)
+            leads = ahead - gained_at_start[rows]
+            piece = block[done:stop]
+            _add_notes(
+                piece, now, sample_rate, sounding, leads, ratios[bend], partials, *timbre[1:]
+            )
+            done = stop
         yield block
+
+
+def _each_second(table: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield the rows of the notes that sound in each second, without ever searching them all."""
+    order = np.argsort(table[:, 0])
+    starts, rows, begun = table[order, 0], order[:0], 0
+    for now in count():
+        before, begun = begun, int(np.searchsorted(starts, now + 1))
+        rows = np.sort(np.append(rows, order[before:begun]))
+        rows = rows[table[rows, 1] + _TAIL_SECONDS > now]
+        yield rows[:: 1 + len(rows) // (_MAX_NOTES_A_SECOND + 1)]
 
 
 @kernel
@@ -46,11 +87,13 @@ def _add_notes(
     now: float,
     sample_rate: int,
     notes: np.ndarray,
+    lead_seconds: np.ndarray,  # How far bends have put each note's phase ahead, by `now`.
+    bend_ratio: float,
     partials: np.ndarray,
     attack_seconds: float,
     decay_seconds: float,
 ) -> None:
-    for start, end, pitch, amplitude in notes:
+    for row, (start, end, pitch, amplitude) in enumerate(notes):
         first = max(int(np.ceil((start - now) * sample_rate)), 0)
         last = min(int((end + _TAIL_SECONDS - now) * sample_rate), len(block))
         if last <= first:
@@ -59,12 +102,14 @@ def _add_notes(
         released = np.maximum(ages - (end - start), 0)
         gain = amplitude * np.minimum(ages / attack_seconds, 1)
         gain *= np.exp(-released / _RELEASE_SECONDS)
+        lead = lead_seconds[row] + (bend_ratio - 1) * first / sample_rate
         for number, strength in enumerate(partials):
             hz = (number + 1) * 440 * 2 ** ((pitch - 69) / 12)
-            if hz < sample_rate / 2:
+            if hz * bend_ratio < sample_rate / 2:
                 # A decaying sine is a turning phasor: one multiplication for each sample.
                 rate = complex(-np.sqrt(hz / 261.6) / decay_seconds, 2 * np.pi * hz)
-                phasor, turn = strength * np.exp(rate * ages[0]), np.exp(rate / sample_rate)
+                phasor = strength * np.exp(rate * ages[0] + 1j * rate.imag * lead)
+                turn = np.exp(complex(rate.real, rate.imag * bend_ratio) / sample_rate)
                 for i in range(len(gain)):
                     block[first + i] += gain[i] * phasor.imag
                     phasor *= turn
