@@ -12,6 +12,7 @@ from livealign.aligner import match_test
 from livealign.aligner.classic import ClassicOptions, align_classic
 from livealign.aligner.coarse_pass import coarse_pass
 from livealign.aligner.fine_pass import fine_pass
+from livealign.audio.files import AudioFile
 from livealign.errors import InputError, MismatchError
 from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.model.coarse import COARSE_FRAMES
@@ -39,6 +40,10 @@ def align(
     weights: tuple[float, float, float] | None = None,
     band: float | None = None,
     open_end: float | None = None,
+    channel: int | None = None,
+    track: int | None = None,
+    reference_channel: int | None = None,
+    reference_track: int | None = None,
     progress: Progress | None = None,
 ) -> Alignment:
     """Align a whole performance with its reference.
@@ -56,6 +61,8 @@ def align(
         "multiscale" and "full" are textbook DTW: one path from start to end.
     feature, metric, weights, band, open_end
         Settings of the textbook methods; see docs/dtw.md.
+    channel, track, reference_channel, reference_track
+        What to hear of the performance, and of the reference's file, as in `Reference.load`.
     progress
         Called with the share that is done, from 0 to 1.
 
@@ -70,21 +77,33 @@ def align(
     values = feature, metric, weights, band, open_end
     settings = zip(("feature", "metric", "weights", "band", "open_end"), values, strict=True)
     given: dict[str, Any] = {name: value for name, value in settings if value is not None}
+    of_live: dict[str, Any] = {"channel": channel, "track": track}
+    of_reference: dict[str, Any] = {"channel": reference_channel, "track": reference_track}
+    if isinstance(reference, Reference) and (reference_channel, reference_track) != (None, None):
+        raise InputError("The reference is analysed already. Choose its channel or track in load.")
     if method != "auto":
         if np.size(anchors):
             raise InputError(f"The {method} method takes no anchors. Use the auto method.")
-        alignment = _align_textbook(reference, live, ClassicOptions(method=method, **given), report)
+        options = ClassicOptions(method=method, **given)
+        if isinstance(reference, Reference):
+            raise InputError(f"The {method} method needs audio. Give the reference's file.")
+        files = AudioFile(reference, **of_reference), AudioFile(live, **of_live)
+        alignment = _align_textbook(*files, options, report)
     elif given:
         names = ", ".join(given).replace("_", " ")
         raise InputError(f"The auto method has no such setting ({names}). Use full or multiscale.")
     else:
         if not isinstance(reference, Reference):
-            reference = Reference.load(reference, progress=_between(0.0, 0.3, report))
-        heard = Reference.load(live, content=reference.content, progress=_between(0.3, 0.6, report))
+            reference = Reference.load(
+                reference, progress=_between(0.0, 0.3, report), **of_reference
+            )
+        heard = Reference.load(
+            live, content=reference.content, progress=_between(0.3, 0.6, report), **of_live
+        )
         pairs = _checked_anchors(anchors, reference, heard)
         if not (found := align_analysed(reference, heard, pairs, _between(0.65, 1.0, report))):
             raise MismatchError(
-                f"{live}: does not match the reference. Check that both are of the same piece."
+                f"{live}: does not match the reference. {_remedy(reference, heard)}"
             )
         alignment = found
     report(1.0)
@@ -120,6 +139,14 @@ def align_analysed(
     )
 
 
+def _remedy(reference: Reference, live: Reference) -> str:
+    """A camera's timecode channel, or a commentary track, drowns the music in a mix."""
+    flags = [f"--{kind} (1 to {count})" for kind, count in live._choices.items()]
+    flags += [f"--reference-{kind} (1 to {count})" for kind, count in reference._choices.items()]
+    choose = f", or choose the music with {' or '.join(flags)}" if flags else ""
+    return f"Check that both are of the same piece{choose}."
+
+
 def _checked_anchors(anchors: ArrayLike, reference: Reference, live: Reference) -> np.ndarray:
     pairs = np.asarray(anchors, float)
     if pairs.size and pairs.shape[1:] != (2,):
@@ -151,13 +178,8 @@ def _pass_through(
 
 
 def _align_textbook(
-    reference: Reference | str | PathLike[str],
-    live: str | PathLike[str],
-    options: ClassicOptions,
-    progress: Progress,
+    reference: AudioFile, live: AudioFile, options: ClassicOptions, progress: Progress
 ) -> Alignment:
-    if isinstance(reference, Reference):
-        raise InputError(f"The {options.method} method needs audio. Give the reference's file.")
     result = align_classic(reference, live, options, progress)
     if result.touched_edge:
         warnings.warn(

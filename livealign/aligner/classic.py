@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from os import PathLike
 from typing import NamedTuple
 
 import numpy as np
@@ -129,14 +128,11 @@ class ClassicAlignment:
 
 
 def align_classic(
-    reference: str | PathLike[str],
-    live: str | PathLike[str],
-    options: ClassicOptions,
-    progress: Progress | None = None,
+    reference: AudioFile, live: AudioFile, options: ClassicOptions, progress: Progress | None = None
 ) -> ClassicAlignment:
     """Align two audio files, calling `progress` now and then with the fraction that is done."""
     report = progress or (lambda _: None)
-    files = AudioFile(reference), AudioFile(live)
+    files = reference, live
     feature = _FEATURES[options.feature]
     _require_room(files, feature, options)
     x, y = _measure(files, feature, lambda done: report(_FEATURE_PROGRESS * done))

@@ -32,7 +32,7 @@ class Mixer:
 
     def process(self, block: ArrayLike) -> np.ndarray:
         """Take `(samples,)` or `(samples, channels)`, float or integer; return mono float32."""
-        samples = to_float(in_columns(block))
+        samples = to_float(in_columns(block, channels_before=len(self._state)))
         is_first = len(samples) > 0 and samples.shape[1] != len(self._state)
         if is_first:
             self._state = np.zeros((samples.shape[1], 6))

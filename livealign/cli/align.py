@@ -9,12 +9,22 @@ from typer import Option
 from livealign import dtw
 from livealign.aligner import aligner
 from livealign.aligner.classic import FEATURES
-from livealign.cli.arguments import ContentChoice, LivePath, ReferencePath, load_reference
+from livealign.cli.arguments import (
+    Channel,
+    ContentChoice,
+    LivePath,
+    ReferenceChannel,
+    ReferencePath,
+    ReferenceTrack,
+    Track,
+    load_reference,
+)
 from livealign.cli.terminal import progress_bar, say
 from livealign.files.figures import check_plot
 from livealign.files.outputs import check_outputs
 from livealign.files.times import format_time
 from livealign.model.pitch import describe_pitch
+from livealign.reference import Reference
 from livealign.studio.plot import plot_alignment
 from livealign.timeline.alignment import Alignment, mean_confidence, read_anchors
 
@@ -53,12 +63,21 @@ def align(
     open_end: Annotated[
         float | None, Option(metavar="SHARE", help=f"{_TEXTBOOK} the share that may be left over.")
     ] = None,
+    channel: Channel = None,
+    track: Track = None,
+    reference_channel: ReferenceChannel = None,
+    reference_track: ReferenceTrack = None,
 ) -> None:
     """Map a recorded performance onto its reference, exactly."""
     check_outputs([output, plot], inputs=[reference, live, anchors])
     if plot:
         check_plot(plot)
-    source = load_reference(reference, content) if content else reference
+    source: Reference | Path = reference
+    if content:
+        source = load_reference(
+            reference, content, channel=reference_channel, track=reference_track
+        )
+        reference_channel = reference_track = None
     with progress_bar("Aligning") as progress:
         alignment = aligner.align(
             source,
@@ -70,6 +89,10 @@ def align(
             weights=weights,
             band=band,
             open_end=open_end,
+            channel=channel,
+            track=track,
+            reference_channel=reference_channel,
+            reference_track=reference_track,
             progress=progress,
         )
     if output:

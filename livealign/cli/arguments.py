@@ -1,7 +1,7 @@
 """Arguments that several commands take."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -18,6 +18,21 @@ ContentChoice = Annotated[
 ]
 
 
-def load_reference(path: Path, content: Content | None) -> Reference:
+def _number(help: str) -> Any:
+    return Option(metavar="N", min=1, help=help)
+
+
+# These two are of the performance, or of a command's only file.
+Channel = Annotated[int | None, _number("Hear only this channel, counted from 1.")]
+Track = Annotated[int | None, _number("Hear this sound track, not the default one.")]
+ReferenceChannel = Annotated[int | None, _number("Like --channel, for the reference.")]
+ReferenceTrack = Annotated[int | None, _number("Like --track, for the reference.")]
+
+
+def load_reference(
+    path: Path, content: Content | None, *, channel: int | None, track: int | None
+) -> Reference:
     with progress_bar("Analysing the reference") as progress:
-        return Reference.load(path, content=content, progress=progress)
+        return Reference.load(
+            path, content=content, channel=channel, track=track, progress=progress
+        )

@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 
 from typer import Argument, Exit, Option
 
+from livealign.cli.arguments import Channel, ReferenceChannel, ReferenceTrack, Track
 from livealign.cli.terminal import console, printable, progress_bar, say
 from livealign.files.outputs import check_outputs, make_folder
 from livealign.studio.batch import Result, output_path, run_batch, write_summary
-from livealign.studio.manifest import SUMMARY_NAME, read_manifest
+from livealign.studio.manifest import SUMMARY_NAME, Choices, read_manifest
 
 
 def batch(
@@ -24,9 +25,14 @@ def batch(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
+    channel: Channel = None,
+    track: Track = None,
+    reference_channel: ReferenceChannel = None,
+    reference_track: ReferenceTrack = None,
 ) -> None:
     """Align every pair in a manifest. Run it again to do only what is missing."""
-    pairs = read_manifest(manifest)
+    choices = Choices(channel, track, reference_channel, reference_track)
+    pairs = [pair._replace(choices=choices) for pair in read_manifest(manifest)]
     make_folder(output)
     outputs = [output_path(output, pair.name, format) for pair in pairs]
     inputs = {manifest, *(path for pair in pairs for path in (pair.reference, pair.live))}

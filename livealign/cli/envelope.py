@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from livealign.cli.arguments import Channel, Track
 from livealign.envelope import segment_note
 from livealign.envelope.results import format_table, plot_segmentations
 from livealign.envelope.segmentation import DEFAULT_TECHNIQUE
@@ -28,12 +29,16 @@ def envelope(
     no_refine: Annotated[
         bool, Option("--no-refine", help="Keep the corners as the warping leaves them.")
     ] = False,
+    channel: Channel = None,
+    track: Track = None,
 ) -> None:
     """Cut a note's partials into attack, decay, sustain and release."""
     check_outputs([output, plot], inputs=[note])
     if plot:
         check_plot(plot)
-    found = segment_note(note, whole=whole, technique=technique, refine=not no_refine)
+    found = segment_note(
+        note, whole=whole, technique=technique, refine=not no_refine, channel=channel, track=track
+    )
     if output:
         with replacing(output) as file:
             file.write(format_table(found).encode())

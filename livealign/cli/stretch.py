@@ -1,6 +1,5 @@
 """`livealign stretch`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -9,11 +8,20 @@ from typer import BadParameter, Option
 from livealign.aligner.aligner import align
 from livealign.audio.files import AudioFile
 from livealign.cli.align import report_alignment
-from livealign.cli.arguments import LivePath, ReferencePath, load_reference
+from livealign.cli.arguments import (
+    Channel,
+    LivePath,
+    ReferenceChannel,
+    ReferencePath,
+    ReferenceTrack,
+    Track,
+    load_reference,
+)
 from livealign.cli.terminal import progress_bar, say
 from livealign.files.outputs import check_outputs, replacing
 from livealign.reference.sound import open_sound
-from livealign.studio.stretch import check_sound_output, format_time_map, write_stretched
+from livealign.studio.rubberband import format_command, format_time_map, unused_path
+from livealign.studio.stretch import check_sound_output, write_decoded, write_stretched
 from livealign.timeline.alignment import Alignment
 
 
@@ -35,6 +43,10 @@ def stretch(
     alignment: Annotated[
         Path | None, Option(metavar="CSV|JSON", help="Use this map; by default it aligns first.")
     ] = None,
+    channel: Channel = None,
+    track: Track = None,
+    reference_channel: ReferenceChannel = None,
+    reference_track: ReferenceTrack = None,
 ) -> None:
     """Stretch a take so that it fits the reference, at its own pitch."""
     if not output and not timemap:
@@ -44,17 +56,18 @@ def stretch(
     check_outputs([output, timemap], inputs=[reference, live, alignment])
     if output:
         check_sound_output(output)
-    take, sound = AudioFile(live), open_sound(reference) if stereo or blend else None
-    loaded = load_reference(reference, None)
-    with progress_bar("Aligning") as progress:
-        mapped = Alignment.load(alignment) if alignment else align(loaded, live, progress=progress)
+    take, sound = AudioFile(live, channel=channel, track=track), None
+    if stereo or blend:
+        sound = open_sound(reference, channel=reference_channel, track=reference_track)
+    loaded = load_reference(reference, None, channel=reference_channel, track=reference_track)
+    if alignment:
+        mapped = Alignment.load(alignment)
+    else:
+        with progress_bar("Aligning") as progress:
+            mapped = align(loaded, live, channel=channel, track=track, progress=progress)
     report_alignment(mapped)
     if timemap:
-        text = format_time_map(mapped, take.sample_rate, loaded.duration)
-        with replacing(timemap) as file:
-            file.write(text.encode())
-        paths = (shlex.quote(str(path.absolute())) for path in (timemap, live))
-        print(f"rubberband -D {loaded.duration:.4f} --timemap {' '.join(paths)} stretched.wav")
+        _hand_to_rubber_band(mapped, take, timemap, loaded.duration)
     if output:
         with progress_bar("Stretching") as progress:
             write_stretched(
@@ -67,3 +80,15 @@ def stretch(
                 progress=progress,
             )
         say(f"Wrote {output}")
+
+
+def _hand_to_rubber_band(mapped: Alignment, take: AudioFile, timemap: Path, seconds: float) -> None:
+    text, source = format_time_map(mapped, take.sample_rate, seconds), take.path
+    with replacing(timemap) as file:
+        file.write(text.encode())
+    if not take.is_plain:
+        source = unused_path(timemap.with_name(f"{timemap.stem}.take.wav"))
+        write_decoded(take, source, duration=mapped.live_time[-1])
+        say(f"Wrote {source}: the take as it was heard, in a form that Rubber Band reads.")
+    say("Run this. Do not add -3: that engine loses time where a take starts late.")
+    print(format_command(timemap, source, seconds))

@@ -32,11 +32,13 @@ def segment_note(
     whole: bool = False,
     technique: int = DEFAULT_TECHNIQUE,
     refine: bool = True,
+    channel: int | None = None,
+    track: int | None = None,
 ) -> list[Segmentation]:
     """Segment each partial of a recorded note, lowest first. Times are seconds of the file.
 
-    With `whole`, there is one result, for the level of the whole sound. The other options are
-    those of `segment`.
+    With `whole`, there is one result, for the level of the whole sound. `channel` and `track`
+    are as in `Reference.load`, and the other options are those of `segment`.
 
     Raises
     ------
@@ -44,11 +46,8 @@ def segment_note(
         If the file is unreadable, silent, too short or too long, or holds only noise.
     """
     check_technique(technique)
-    file = AudioFile(path)
-    if file.duration > MAX_NOTE_SECONDS:
-        raise InputError(f"{path}: is over {MAX_NOTE_SECONDS} s long. Cut out one note.")
-    file.require_sound()
-    audio = np.concatenate(list(mixed(file.blocks(), file.sample_rate)))
+    file = AudioFile(path, channel=channel, track=track)
+    audio = _read_note(file)
     levels = _levels(audio, file.sample_rate)
     note = _endpoints(levels)
     if note.stop - note.start < _MIN_NOTE_FRAMES:
@@ -71,6 +70,20 @@ def segment_note(
         )
         for hz, x in partials
     ]
+
+
+def _read_note(file: AudioFile) -> np.ndarray:
+    too_long = InputError(f"{file.path}: is over {MAX_NOTE_SECONDS} s long. Cut out one note.")
+    if file.least_seconds > MAX_NOTE_SECONDS:
+        raise too_long
+    blocks, samples = [], 0
+    for block in mixed(file.blocks(), file.sample_rate):
+        blocks.append(block)
+        samples += len(block)
+        if samples > MAX_NOTE_SECONDS * file.sample_rate:  # Not every header tells.
+            raise too_long
+    file.require_sound()
+    return np.concatenate(blocks)
 
 
 def _levels(audio: np.ndarray, sample_rate: int) -> np.ndarray:

@@ -69,8 +69,10 @@ def _centred_frames(audio: Audio, window_samples: int, hop_samples: float) -> It
 
 def _mono_pieces(audio: Audio, *, tail_samples: int) -> Iterator[np.ndarray]:
     """Yield the audio as mono floats, then `tail_samples` of silence."""
-    is_empty = True
-    for block in map(in_columns, audio if isinstance(audio, Iterator) else [audio]):
+    is_empty, channels = True, 0
+    for each in audio if isinstance(audio, Iterator) else [audio]:
+        block = in_columns(each, channels_before=channels)
+        channels = block.shape[1]
         for start in range(0, len(block), _PIECE_SAMPLES):
             piece = to_float(block[start : start + _PIECE_SAMPLES])
             if not np.isfinite(piece).all():

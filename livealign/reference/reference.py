@@ -1,14 +1,13 @@
 """The reference: a recording or a score, analysed once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
-from livealign.audio.files import AudioFile
 from livealign.audio.mixing import mixed
 from livealign.errors import InputError
 from livealign.files.outputs import replacing
@@ -16,7 +15,7 @@ from livealign.files.signatures import signature_of
 from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.frames.describer import BANDS_PER_SEMITONE, CHROMA, frame_size, pack
 from livealign.frames.extractor import RECIPES, Content, Extractor
-from livealign.reference.sound import open_sound
+from livealign.reference.sound import Sound, open_sound
 from livealign.score.midi import MidiFile
 
 FORMAT_VERSION = 1
@@ -45,6 +44,7 @@ class Reference:
     # Not public: these change with the method.
     frames: np.ndarray = field(repr=False)  # (frames, dimensions), packed
     levels_db: np.ndarray = field(repr=False)  # (frames,)
+    _choices: dict[str, int] = field(default_factory=dict, repr=False)  # As in `AudioFile`.
 
     @classmethod
     def load(
@@ -52,6 +52,8 @@ class Reference:
         path: str | PathLike[str],
         *,
         content: Content | None = None,
+        channel: int | None = None,
+        track: int | None = None,
         progress: Callable[[float], None] | None = None,
     ) -> Self:
         """Analyse an audio or MIDI file, or open a prepared one.
@@ -62,6 +64,8 @@ class Reference:
             Its kind is told from what it holds, not from its name.
         content
             By default this is chosen by listening.
+        channel, track
+            Counted from 1. By default it hears a mix of the channels of the default sound track.
         progress
             Called with the share that is done, from 0 to 1.
 
@@ -73,15 +77,19 @@ class Reference:
         path = Path(path)
         check_content(content)
         if signature_of(path) == "zip":
+            if (channel, track) != (None, None):
+                raise InputError(
+                    f"{path}: is prepared already. Choose its channel and track as you prepare it."
+                )
             return cls._open_prepared(path, content)
-        audio = open_sound(path)
+        audio = open_sound(path, channel=channel, track=track)
         if isinstance(audio, MidiFile):
             return cls._analyse(audio, content or "music", progress)
         audio.require_sound()
         reference = cls._analyse(audio, content or "music", progress)
         if content is None and _persistence(reference.frames) < _MIN_MUSIC_PERSISTENCE:
-            return cls._analyse(audio, "speech", progress)
-        return reference
+            reference = cls._analyse(audio, "speech", progress)
+        return replace(reference, _choices=audio.choices)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a prepared file (.npz), which `load` opens without analysing anything."""
@@ -97,7 +105,7 @@ class Reference:
 
     @classmethod
     def _analyse(
-        cls, file: AudioFile | MidiFile, content: Content, progress: Callable[[float], None] | None
+        cls, file: Sound, content: Content, progress: Callable[[float], None] | None
     ) -> Self:
         extractor = Extractor(RECIPES[content], sample_rate_hz=file.sample_rate)
         # These grow in place, where joining a list of blocks would need twice the memory.

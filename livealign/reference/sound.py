@@ -12,15 +12,21 @@ from livealign.errors import InputError
 from livealign.files.signatures import signature_of
 from livealign.score.midi import MidiFile
 
+Sound = AudioFile | MidiFile
 
-def open_sound(path: Path) -> AudioFile | MidiFile:
+
+def open_sound(path: Path, *, channel: int | None = None, track: int | None = None) -> Sound:
     signature = signature_of(path)
     if signature == "zip":
         raise InputError(f"{path}: a prepared reference holds no sound. Give the recording.")
-    return MidiFile(path) if signature == "midi" else AudioFile(path)
+    if signature != "midi":
+        return AudioFile(path, channel=channel, track=track)
+    if (channel, track) != (None, None):
+        raise InputError(f"{path}: a MIDI file is heard whole. Choose no channel or track for it.")
+    return MidiFile(path)
 
 
-def mono_blocks(file: AudioFile | MidiFile, sample_rate: int) -> Iterator[np.ndarray]:
+def mono_blocks(file: Sound, sample_rate: int) -> Iterator[np.ndarray]:
     blocks = mixed(file.blocks(), file.sample_rate)
     if file.sample_rate == sample_rate:
         return blocks

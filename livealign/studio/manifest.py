@@ -17,10 +17,20 @@ _NAMES = {
 }
 
 
+class Choices(NamedTuple):
+    """What to hear of each file, under the names that `align` has for it."""
+
+    channel: int | None = None
+    track: int | None = None
+    reference_channel: int | None = None
+    reference_track: int | None = None
+
+
 class Pair(NamedTuple):
     name: str  # Of its output, without the ending.
     reference: Path
     live: Path
+    choices: Choices = Choices()
 
 
 def read_manifest(path: Path) -> list[Pair]:

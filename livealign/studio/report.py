@@ -14,7 +14,7 @@ import soundfile
 from livealign.errors import InputError
 from livealign.files.outputs import replacing
 from livealign.model.pitch import describe_pitch
-from livealign.reference.sound import mono_blocks, open_sound
+from livealign.reference.sound import Sound, mono_blocks
 from livealign.timeline.alignment import Alignment
 from livealign.timeline.curves import corners, smooth
 from livealign.timeline.position import State
@@ -28,27 +28,31 @@ _TEMPO_SMOOTHING_SHARE = 1 / 300  # Of the take's length, so that a long one sho
 
 
 class Take(NamedTuple):
-    path: Path
+    sound: Sound
     alignment: Alignment
     log: Alignment | None
 
 
-def check_report_size(paths: Sequence[Path]) -> None:
-    if sum(open_sound(path).duration for path in paths) > MAX_REPORT_HOURS * 3600:
+def check_report_size(sounds: Sequence[Sound]) -> None:
+    if sum(sound.duration for sound in sounds) > MAX_REPORT_HOURS * 3600:
         raise InputError(f"A report holds {MAX_REPORT_HOURS} hours of sound. Give fewer takes.")
 
 
 def write_report(
-    reference: Path, takes: Sequence[Take], output: Path, progress: Callable[[float], None]
+    reference: Sound,
+    reference_seconds: float,
+    takes: Sequence[Take],
+    output: Path,
+    progress: Callable[[float], None],
 ) -> None:
-    sounds, paths = [], [reference, *(take.path for take in takes)]
-    for number, path in enumerate(paths):
-        sounds.append(_encoded(path))
-        progress((number + 1) / len(paths))
+    encoded, sounds = [], [reference, *(take.sound for take in takes)]
+    for number, sound in enumerate(sounds):
+        encoded.append(_encoded(sound))
+        progress((number + 1) / len(sounds))
     data = {
-        "reference": {"name": reference.name, "duration": open_sound(reference).duration},
+        "reference": {"name": reference.path.name, "duration": reference_seconds},
         "takes": [_describe(take) for take in takes],
-        "sounds": sounds,
+        "sounds": encoded,
     }
     folder = files("livealign.studio").joinpath("page")
     page, script = (folder.joinpath(x).read_text("utf-8") for x in ("report.html", "report.js"))
@@ -70,7 +74,7 @@ def _describe(take: Take) -> dict[str, Any]:
     rows = slice(None, None, 1 + len(time) // _CURVE_POINTS)
     tempo = smooth(alignment.tempo, round(len(time) * _TEMPO_SMOOTHING_SHARE))
     return {
-        "name": take.path.name,
+        "name": take.sound.path.name,
         "duration": time[-1],
         "pitch": describe_pitch(alignment.key, alignment.tuning_cents),
         "passages": passages,
@@ -101,7 +105,7 @@ def _listed(values: np.ndarray) -> list[float | None]:
     return [None if np.isnan(value) else value for value in values.round(3).tolist()]
 
 
-def _encoded(path: Path) -> str:
+def _encoded(sound: Sound) -> str:
     """Opus, since a browser can play and seek in it whatever the recording's own format is."""
     with soundfile.SoundFile(
         buffer := BytesIO(),
@@ -111,7 +115,7 @@ def _encoded(path: Path) -> str:
         "OPUS",
         format="OGG",
         compression_level=_SOUND_COMPRESSION,
-    ) as sound:
-        for block in mono_blocks(open_sound(path), _SOUND_RATE_HZ):
-            sound.write(block.clip(-1, 1))
+    ) as opus:
+        for block in mono_blocks(sound, _SOUND_RATE_HZ):
+            opus.write(block.clip(-1, 1))
     return base64.b64encode(buffer.getvalue()).decode()

@@ -31,9 +31,11 @@ def align_pair(pair: Pair) -> Outcome:
     """Run in a worker. No error gets out, so that no pair can stop another."""
     try:
         read_start(pair.reference)
+        channel, track, reference_channel, reference_track = pair.choices
         with _loading:
-            reference = _load(pair.reference, pair.reference.stat().st_mtime_ns)
-        return align(reference, pair.live)
+            version = pair.reference.stat().st_mtime_ns
+            reference = _load(pair.reference, reference_channel, reference_track, version)
+        return align(reference, pair.live, channel=channel, track=track)
     except LivealignError as error:
         return error
     except Exception as error:
@@ -41,8 +43,8 @@ def align_pair(pair: Pair) -> Outcome:
 
 
 @lru_cache(_KEPT_REFERENCES)
-def _load(path: Path, _version: int) -> Reference:
-    return Reference.load(path)
+def _load(path: Path, channel: int | None, track: int | None, _version: int) -> Reference:
+    return Reference.load(path, channel=channel, track=track)
 
 
 def on_cores(pairs: Sequence[Pair], cores: int) -> Iterator[tuple[Pair, Outcome]]:

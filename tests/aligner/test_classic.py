@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from livealign.aligner.classic import FEATURES, METHODS, ClassicOptions, align_classic
+from livealign.aligner import classic
+from livealign.aligner.classic import FEATURES, METHODS, ClassicOptions
+from livealign.audio.files import AudioFile
 from livealign.dtw import METRICS, memory
 from livealign.errors import InputError
 
@@ -28,6 +30,10 @@ def takes(tmp_path_factory):
     folder = tmp_path_factory.mktemp("takes")
     reference = play(folder / "reference.wav", REFERENCE_ONSETS, 11025)
     return reference, play(folder / "live.flac", LIVE_ONSETS, 8000)
+
+
+def align_classic(reference, live, *arguments):
+    return classic.align_classic(AudioFile(reference), AudioFile(live), *arguments)
 
 
 def errors(alignment, notes=NOTES):

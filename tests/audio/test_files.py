@@ -3,14 +3,15 @@ import numpy as np
 import pytest
 import soundfile
 
-from livealign import InputError
+from livealign import Follower, InputError, features
 from livealign.audio.files import AudioFile
+from tests.media import write_media
 
 RATE = 44100
 
 
 def read(path, channel=None):
-    return np.concatenate(list(AudioFile(path).blocks(channel))).mean(axis=1)
+    return np.concatenate(list(AudioFile(path, channel=channel).blocks())).mean(axis=1)
 
 
 @pytest.fixture
@@ -48,3 +49,27 @@ def test_a_missing_channel_is_refused(tmp_path, stereo):
     for channel in (0, 3):
         with pytest.raises(InputError, match="from 1 to 2"):
             read(tmp_path / "a.wav", channel)
+
+
+def test_the_default_track_is_heard_unless_another_is_chosen(tmp_path, stereo):
+    tracks = stereo[:, :1], stereo[:, 1:], stereo
+    path = write_media(tmp_path / "a.mkv", "flac", *tracks, rate=RATE, default=1)
+    for track, expected in zip((None, 1, 3), (tracks[1], tracks[0], stereo), strict=True):
+        heard = np.concatenate(list(AudioFile(path, track=track).blocks()))
+        np.testing.assert_allclose(heard, expected, atol=1e-4)
+    with pytest.raises(InputError, match=r"a\.mkv: has no track 4\. Choose from 1 to 3"):
+        AudioFile(path, track=4)
+
+
+@pytest.mark.parametrize("shape", [(2, 256), (1, 64), (8, 128), (2, 1024)])
+def test_a_block_with_its_channels_first_is_refused(reference, shape):
+    with pytest.raises(InputError, match=r"as \(samples,\) or \(samples, channels\)"):
+        Follower(reference, sample_rate=RATE).process(np.zeros(shape))
+    with pytest.raises(InputError, match=r"\(samples, channels\)"):
+        features.chroma(np.zeros(shape), RATE)
+
+
+def test_a_short_block_of_many_channels_is_taken_after_a_longer_one(reference):
+    follower = Follower(reference, sample_rate=RATE)
+    follower.process(np.zeros((439, 64)))
+    assert follower.process(np.zeros((2, 64))).live_time == pytest.approx(0.01)

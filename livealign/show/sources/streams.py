@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from livealign.audio.files import AudioFile
-from livealign.audio.pcm import MAX_CHANNELS, to_float
+from livealign.audio.pcm import FEW_SAMPLES, MAX_CHANNELS, to_float
 from livealign.errors import InputError
 
 _BLOCKS_PER_SECOND = 100
@@ -50,11 +50,13 @@ class FileSource:
     dropouts, lost_seconds, is_down = 0, 0.0, False
 
     def __init__(self, file: AudioFile, *, channel: int | None = None, fast: bool = False) -> None:
+        if channel is not None:
+            file = AudioFile(file.path, channel=channel)
         self.name, self.sample_rate = str(file.path), file.sample_rate
-        self.channels = 1 if channel else file.channels
-        if file.is_silent(channel):  # No error: a performance may never begin.
+        self.channels = file.channels
+        if file.is_silent():  # No error: a performance may never begin.
             warnings.warn(f"{file.path}: is silent. Check the track and the channel.", stacklevel=2)
-        self._blocks = _split(file.blocks(channel), self.sample_rate // _BLOCKS_PER_SECOND)
+        self._blocks = _split(file.blocks(), self.sample_rate // _BLOCKS_PER_SECOND)
         self._fast = fast
         self._played_seconds = 0.0
         self._started = 0.0
@@ -124,6 +126,8 @@ class PipeSource:
         try:
             while data := os.read(0, frame_bytes * self.sample_rate // _BLOCKS_PER_SECOND):
                 pending += data
+                if self.channels > FEW_SAMPLES >= len(pending) // frame_bytes:
+                    continue  # So short a block would be refused, as one with its axes swapped.
                 whole = len(pending) - len(pending) % frame_bytes
                 samples = np.frombuffer(pending[:whole], self._type).reshape(-1, self._width)
                 pending = pending[whole:]

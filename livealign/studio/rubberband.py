@@ -1,0 +1,46 @@
+"""An alignment handed to Rubber Band: its time map, and the command that uses it."""
+
+import os
+import shlex
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from livealign.errors import InputError
+from livealign.timeline.alignment import Alignment
+from livealign.timeline.curves import corners
+
+# Rubber Band drops points that fall within one of its hops, and gains nothing from jitter.
+_MAP_STEP_SECONDS, _MAP_TOLERANCE_SECONDS, _MIN_MAP_SECONDS = 0.2, 0.008, 0.05
+
+
+def format_time_map(alignment: Alignment, sample_rate: int, duration: float) -> str:
+    """Return a Rubber Band time map: on each line, a sample of the take and where it is to go."""
+    if len(alignment.jump_rows):
+        raise InputError(
+            "The take has cuts or repeats, which a Rubber Band time map cannot express. "
+            "Leave out --timemap."
+        )
+    places = np.arange(_MAP_STEP_SECONDS, duration - _MAP_STEP_SECONDS, _MAP_STEP_SECONDS)
+    times, points = alignment.to_live(places), [(0.0, 0.0)]
+    for time, place in zip(times, places, strict=True):
+        if points[-1][0] + _MIN_MAP_SECONDS < time < alignment.live_time[-1] - _MIN_MAP_SECONDS:
+            points.append((time, place))
+    table = np.array(points)
+    kept = corners(table[:, 1], table[:, 0], _MAP_TOLERANCE_SECONDS)
+    # The point (0, 0) is left out: Rubber Band implies it, and divides by it if it is there.
+    return "".join(f"{a} {b}\n" for a, b in np.rint(table[kept[1:]] * sample_rate).astype(int))
+
+
+def format_command(timemap: Path, take: Path, duration: float, *, system: str = os.name) -> str:
+    """Return the command, quoted for the system's shell, with an output that replaces nothing."""
+    paths = timemap.absolute(), take.absolute(), unused_path(Path("stretched.wav"))
+    # Windows knows only double quotes, and no name there can hold one.
+    words = (f'"{path}"' if system == "nt" else shlex.quote(str(path)) for path in paths)
+    return f"rubberband -D {duration:.4f} --timemap {' '.join(words)}"
+
+
+def unused_path(path: Path) -> Path:
+    numbered = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
+    return next(each for each in numbered if not os.path.lexists(each))

@@ -1,0 +1,40 @@
+"""Videos and compressed files, made with PyAV."""
+
+from fractions import Fraction
+
+import av
+import numpy as np
+
+
+def write_media(path, codec, *tracks, rate=48000, picture_seconds=0, default=None, stamp=None):
+    """Write tracks of `(samples, channels)`, and a picture if it is to last any time.
+
+    `stamp` takes a packet's true time, and returns its timestamp or None to lose it.
+    """
+    with av.open(str(path), "w") as container:
+        streams = [
+            container.add_stream(codec, rate=rate, layout=f"{track.shape[1]}c") for track in tracks
+        ]
+        for number, stream in enumerate(streams):
+            stream.disposition = int(number == default)
+        packets = _picture(container, picture_seconds) if picture_seconds else []
+        for stream, track in zip(streams, tracks, strict=True):
+            frame = av.AudioFrame.from_ndarray(
+                track.astype(np.float32).reshape(1, -1), "flt", stream.layout.name
+            )
+            frame.sample_rate, frame.pts, frame.time_base = rate, 0, Fraction(1, rate)
+            for packet in [*stream.encode(frame), *stream.encode(None)]:
+                if (time := (stamp or float)(float(packet.pts * packet.time_base))) is not None:
+                    packet.pts = packet.dts = round(time / packet.time_base)
+                    packets.append(packet)
+        container.mux(sorted(packets, key=lambda packet: packet.dts * packet.time_base))
+    return path
+
+
+def _picture(container, seconds):
+    video, packets = container.add_stream("mpeg4", rate=5, width=32, height=32), []
+    for number in range(5 * seconds):
+        picture = av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), np.uint8), "rgb24")
+        picture.pts = number
+        packets += video.encode(picture)
+    return packets + video.encode(None)
