@@ -20,7 +20,7 @@ def write_media(path, codec, *tracks, rate=48000, picture_seconds=0, default=Non
         packets = _picture(container, picture_seconds) if picture_seconds else []
         for stream, track in zip(streams, tracks, strict=True):
             frame = av.AudioFrame.from_ndarray(
-                track.astype(np.float32).reshape(1, -1), "flt", stream.layout.name
+                track.astype(np.float32).reshape(1, -1), "flt", f"{track.shape[1]}c"
             )
             frame.sample_rate, frame.pts, frame.time_base = rate, 0, Fraction(1, rate)
             for packet in [*stream.encode(frame), *stream.encode(None)]:

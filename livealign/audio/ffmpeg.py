@@ -22,7 +22,7 @@ _ANY_TAGS: dict[str, Any] = (
 _BARE_FORMATS = "aac", "ac3", "dts", "eac3", "loas", "mp3", "wav"
 _BROADCAST_FORMATS = "mpeg", "mpegts"  # Their clock may leap where programmes were spliced.
 _MIN_BITS_PER_SECOND = 8000
-_MAX_VORBIS_BLOCK_SECONDS = 0.2
+_MAX_VORBIS_SECONDS = 0.2  # Of one block.
 _TAGS = b"ID3", b"TAG", b"APETAGEX"  # Between joined MP3 files. They do not decode, and need not.
 _FAILURES = av.FFmpegError, ValueError, IndexError
 
@@ -57,8 +57,9 @@ class Decoder:
                 # With no header of its own, a bare stream's length is guessed from its size.
                 is_guess = container.format.name in _BARE_FORMATS and not stream.start_time
                 if container.format.name in _BROADCAST_FORMATS:  # A leap may add a day to it.
-                    longest = 8 * container.size / (stream.bit_rate or _MIN_BITS_PER_SECOND)
-                    is_guess, self.duration = True, min(self.duration, longest)
+                    bits_per_second = stream.codec_context.bit_rate or _MIN_BITS_PER_SECOND
+                    self.duration = min(self.duration, 8 * path.stat().st_size / bits_per_second)
+                    is_guess = True
                 self.is_exact = not is_guess and not _shares_time(container)
         except InputError:
             raise
@@ -126,8 +127,8 @@ class Decoder:
                     yield step, frame
                 # FFmpeg ends Vorbis up to a block early or late, which adds up along a chain.
                 error = _seconds(container) - seconds
-                is_rounding = stream.name == "vorbis" and abs(error) < _MAX_VORBIS_BLOCK_SECONDS
-                owed_seconds = error if is_rounding else 0.0
+                is_vorbis = stream.codec_context.name == "vorbis"
+                owed_seconds = error if is_vorbis and abs(error) < _MAX_VORBIS_SECONDS else 0.0
 
     def _decoded(
         self, container: InputContainer, stream: av.AudioStream

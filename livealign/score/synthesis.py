@@ -1,7 +1,7 @@
 """A plain additive synthesizer, for references that are scores and for the demo."""
 
 from collections.abc import Iterator, Sequence
-from itertools import count
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from livealign.jit import kernel
 
 _RELEASE_SECONDS = 0.07  # Time constant of a note's fade once it is let go.
 _TAIL_SECONDS = 8 * _RELEASE_SECONDS
+_BENDS_A_SECOND = 100  # As fine as the frames that hear them. A file may hold thousands.
 _MAX_NOTES_A_SECOND = 1000  # An orchestra has half as many. More would take longer than real time.
 
 
@@ -34,6 +35,28 @@ class Timbre(NamedTuple):
 PIANO = Timbre((1.0, 0.6, 0.35, 0.25, 0.16, 0.11, 0.08, 0.05, 0.04, 0.03), 0.004, 1.0)
 
 
+class _BentClock:
+    """A bent note is a straight one, on a clock that runs fast or slow."""
+
+    def __init__(self, bends: Sequence[Bend]) -> None:
+        starts, semitones = np.array([(0.0, 0.0), *bends]).T
+        self._starts = np.rint(starts * _BENDS_A_SECOND) / _BENDS_A_SECOND
+        self._ratios = 2 ** (semitones / 12)
+        self._leads = np.append(0, np.cumsum(np.diff(self._starts) * (self._ratios[:-1] - 1)))
+
+    def lead_seconds(self, times: np.ndarray | float) -> np.ndarray:
+        """Return how far this clock is ahead of the true one."""
+        at = np.searchsorted(self._starts[1:], times, "right")
+        return np.asarray(self._leads[at] + (times - self._starts[at]) * (self._ratios[at] - 1))
+
+    def steady_spans(self, second: int) -> Iterator[tuple[float, float, float]]:
+        """Split a second at its bends. Yield each part's start and end in it, and its speed."""
+        first, last = np.searchsorted(self._starts, (second, second + 1))
+        edges = np.unique([second, *self._starts[first:last], second + 1])
+        ratios = self._ratios[np.searchsorted(self._starts[1:], edges[:-1], "right")]
+        return zip(edges[:-1] - second, edges[1:] - second, ratios, strict=True)
+
+
 def synthesize(
     notes: Sequence[Note], timbre: Timbre, *, sample_rate: int, bends: Sequence[Bend] = ()
 ) -> Iterator[np.ndarray]:
@@ -42,39 +65,24 @@ def synthesize(
     The `bends`, in the order of time, move all the notes, even while they sound.
     """
     table = np.array(notes, np.float64).reshape(-1, 4)
-    partials = np.array(timbre.partials)
-    bend_starts, semitones = np.array([(0.0, 0.0), *bends]).T.copy()
-    ratios = 2 ** (semitones / 12)
-    # A bent note is a straight one on a clock that runs fast or slow. This is how far it is ahead.
-    gained = np.append(0, np.cumsum(np.diff(bend_starts) * (ratios[:-1] - 1)))
-    at_start = np.searchsorted(bend_starts, table[:, 0], "right").clip(1) - 1
-    gained_at_start = gained[at_start] + (table[:, 0] - bend_starts[at_start]) * (
-        ratios[at_start] - 1
-    )
+    partials, clock = np.array(timbre.partials), _BentClock(bends)
+    leads_at_start = clock.lead_seconds(table[:, 0])
     total_samples = round((table[:, 1].max(initial=0) + _TAIL_SECONDS) * sample_rate)
-    bend_samples = np.ceil(bend_starts * sample_rate)
-    for first, rows in zip(range(0, total_samples, sample_rate), _each_second(table), strict=False):
-        block = np.zeros(min(sample_rate, total_samples - first), np.float32)
-        sounding, done = table[rows], 0
-        while done < len(block) and len(rows):
-            now = (first + done) / sample_rate
-            bend = np.searchsorted(bend_samples, first + done, "right") - 1
-            stop = int(bend_samples[bend + 1]) - first if bend + 1 < len(ratios) else len(block)
-            ahead = gained[bend] + (now - bend_starts[bend]) * (ratios[bend] - 1)
-            leads = ahead - gained_at_start[rows]
-            piece = block[done:stop]
-            _add_notes(
-                piece, now, sample_rate, sounding, leads, ratios[bend], partials, *timbre[1:]
-            )
-            done = stop
+    for second, rows in enumerate(_each_second(table, ceil(total_samples / sample_rate))):
+        block = np.zeros(min(sample_rate, total_samples - second * sample_rate), np.float32)
+        for start, end, ratio in clock.steady_spans(second):
+            first = round(start * sample_rate)
+            piece, now = block[first : round(end * sample_rate)], second + first / sample_rate
+            leads = clock.lead_seconds(now) - leads_at_start[rows]
+            _add_notes(piece, now, sample_rate, table[rows], leads, ratio, partials, *timbre[1:])
         yield block
 
 
-def _each_second(table: np.ndarray) -> Iterator[np.ndarray]:
+def _each_second(table: np.ndarray, seconds: int) -> Iterator[np.ndarray]:
     """Yield the rows of the notes that sound in each second, without ever searching them all."""
     order = np.argsort(table[:, 0])
     starts, rows, begun = table[order, 0], order[:0], 0
-    for now in count():
+    for now in range(seconds):
         before, begun = begun, int(np.searchsorted(starts, now + 1))
         rows = np.sort(np.append(rows, order[before:begun]))
         rows = rows[table[rows, 1] + _TAIL_SECONDS > now]
