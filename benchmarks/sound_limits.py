@@ -1,8 +1,9 @@
-"""What each limit on sound and MIDI costs: at half and all of a size, just over and far over.
+"""What each limit on sound and MIDI costs: at a half, just below, just over and far over.
 
-Usage, from the top folder: python -m benchmarks.sound_limits [WORD]      (Linux)
-With WORD, only the limits whose name has it. Each file is read in a process of its own, under a cap
-on memory and time. Seconds are the processor's, and memory is the peak above that of a small file.
+Usage, from the top folder: python -m benchmarks.sound_limits [WORD [SCALE]]      (Linux)
+With WORD, only the limits whose name has it. A SCALE such as 0.1 shrinks the two files that are
+read whole. Each file is read in a process of its own, under a cap on memory and time. Seconds are
+the processor's, and memory is the peak above that of a small file.
 """
 
 import multiprocessing
@@ -136,10 +137,11 @@ def run(limit, share):
     return "over the cap" if results.empty() else "{} in {:.1f} s, {:.0f} MB".format(*results.get())
 
 
-def main(word=""):
+def main(word="", scale="1"):
     print("| Limit | Half | Just below | Just over | Far over |\n|---|---|---|---|---|")
     for limit in (limit for limit in LIMITS if word in limit.name):
-        cells = (run(limit, share) for share in (0.5, 0.99, 1.01, limit.far))
+        shares = 0.5 * float(scale), 0.99 * float(scale), 1.01, limit.far
+        cells = (run(limit, share) for share in shares)
         print(f"| {limit.size:,} {limit.name} | {' | '.join(cells)} |", flush=True)
 
 

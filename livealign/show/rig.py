@@ -53,7 +53,11 @@ class Rig:
         wiring.check_ranges(settings)
         with blame(settings, "reference"):
             self._reference = reference = Reference.load(
-                settings.reference, content=settings.content, progress=progress
+                settings.reference,
+                content=settings.content,
+                channel=settings.reference_channel,
+                track=settings.reference_track,
+                progress=progress,
             )
         self._source = wiring.make_source(settings)
         follower = Follower(

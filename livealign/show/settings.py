@@ -31,6 +31,9 @@ class ShowSettings:
     channel: Annotated[
         int | None, Flag("N", "Counted from 1. By default a device's first, or a file's mix.")
     ] = None
+    track: Annotated[int | None, Flag("N", "The input file's sound track, not its default.")] = None
+    reference_channel: Annotated[int | None, Flag("N", "Like --channel, for the reference.")] = None
+    reference_track: Annotated[int | None, Flag("N", "Like --track, for the reference.")] = None
     input: Annotated[
         File | None, Flag("FILE", "Follow a file in real time; - is standard input.")
     ] = None
@@ -130,6 +133,8 @@ def overridden(settings: ShowSettings, changes: dict[str, Any]) -> ShowSettings:
     """Apply flags. An input file and a device take the place of each other."""
     if "input" in changes or "device" in changes:
         changes = {"input": None, "device": None} | changes
+    if changes.get("device") is not None:
+        changes = {"track": None} | changes
     return replace(settings, **changes)
 
 

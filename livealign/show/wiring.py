@@ -51,15 +51,21 @@ def make_source(settings: ShowSettings) -> Source:
             raise InputError("There is both an input file and a device. Give one of them.")
         if is_pipe and not settings.pcm:
             raise InputError("Raw audio has no header. Describe it, as in --pcm s16le:48000:2.")
-        file = AudioFile(settings.input) if settings.input and not is_pipe else None
+    with blame(settings, "track"):
+        if settings.track is not None and (is_pipe or not settings.input):
+            raise InputError("Only an input file has tracks. Give one, or choose a channel.")
     with blame(settings, "pcm"):
         if settings.pcm and not is_pipe:
             raise InputError("A PCM format describes standard input. Add --input -.")
         if settings.pcm:
             return PipeSource(settings.pcm, channel=settings.channel)
-    if file:
+    if settings.input:
+        with blame(settings, "input"):
+            file = AudioFile(settings.input, track=settings.track)
         with blame(settings, "channel"):
-            return FileSource(file, channel=settings.channel, fast=settings.fast)
+            if settings.channel is not None:
+                file = AudioFile(settings.input, channel=settings.channel, track=settings.track)
+            return FileSource(file, fast=settings.fast)
     with blame(settings, "device"):
         query = None if settings.device is None else str(settings.device)
         device = find_device(input_devices(), query)

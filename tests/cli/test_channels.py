@@ -90,6 +90,13 @@ def test_prepare(run):
         livealign.align(Reference.load("ref.npz"), "take.mkv", reference_track=1)
 
 
+def test_follow(run):
+    run("follow", "ref.mkv", "--input", "take.mkv", "--fast", "--log", "log.csv", *BOTH)
+    assert_right("log.csv", 0.05)
+    with pytest.raises(InputError, match="Only an input file has tracks"):
+        run("follow", "ref.mkv", "--input", "-", "--pcm", "u8:8000:1", "--fast", *BOTH)
+
+
 def test_batch(run):
     Path("pairs.csv").write_text("reference,live\nref.mkv,take.mkv\n")
     run("batch", "pairs.csv", "-o", "maps", *BOTH)

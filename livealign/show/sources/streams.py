@@ -49,9 +49,7 @@ class FileSource:
 
     dropouts, lost_seconds, is_down = 0, 0.0, False
 
-    def __init__(self, file: AudioFile, *, channel: int | None = None, fast: bool = False) -> None:
-        if channel is not None:
-            file = AudioFile(file.path, channel=channel)
+    def __init__(self, file: AudioFile, *, fast: bool = False) -> None:
         self.name, self.sample_rate = str(file.path), file.sample_rate
         self.channels = file.channels
         if file.is_silent():  # No error: a performance may never begin.
