@@ -27,7 +27,7 @@ from livealign.reference.sound import open_sound
 from livealign.studio.report import check_report_size, write_report
 from tests.media import write_media
 
-CAP_BYTES, CAP_SECONDS = 4 << 30, 900
+CAP_BYTES, CAP_SECONDS = 4 << 30, 1800
 HOUR, MEGABYTE = 3600, 1 << 20
 
 
@@ -46,9 +46,10 @@ def tone(seconds, rate=4000, channels=1):
 
 
 def wav(path, seconds, rate=4000, channels=1):
+    minute = (32767 * tone(min(seconds, 60), rate, channels)).astype(np.int16)
     with soundfile.SoundFile(path, "w", rate, channels, format="WAV") as file:
         for done in range(0, seconds, 60):
-            file.write(tone(min(seconds - done, 60), rate, channels))
+            file.write(minute[: (seconds - done) * rate])
 
 
 def wav_at_rate(path, rate):
