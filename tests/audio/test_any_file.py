@@ -36,7 +36,7 @@ def encode(path, codec, *, rate=48000, options=None, layout="stereo", late_secon
             container.mux(video.encode(None))
         skipped = round((late_seconds or 0) * rate)
         samples = np.tile(
-            soxr.resample(AUDIO, RATE, rate)[skipped:], (stream.layout.nb_channels, 1)
+            soxr.resample(AUDIO, RATE, rate)[skipped:], (stream.codec_context.layout.nb_channels, 1)
         )
         frame = av.AudioFrame.from_ndarray(samples, "fltp", layout)
         frame.sample_rate, frame.pts, frame.time_base = rate, skipped, Fraction(1, rate)
