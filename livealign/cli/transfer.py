@@ -5,17 +5,18 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from livealign.cli.cue_options import FrameRate, TimecodeStart, TimeUnit
 from livealign.cli.terminal import say
 from livealign.files.outputs import check_outputs
 from livealign.files.times import format_time
-from livealign.labels.files import Format, read_labels, write_labels
+from livealign.labels.files import Format, read_and_describe, write_labels
 from livealign.studio.transfer import transfer as carry
 from livealign.timeline.alignment import Alignment
 
 
 def transfer(
     alignment: Annotated[Path, Argument(metavar="ALIGNMENT", help="From livealign align.")],
-    labels: Annotated[Path, Argument(metavar="LABELS", help="Markers or subtitles.")],
+    labels: Annotated[Path, Argument(metavar="LABELS", help="Markers, subtitles or a cue sheet.")],
     output: Annotated[
         Path,
         Option(
@@ -29,12 +30,17 @@ def transfer(
     audio: Annotated[
         Path | None, Option(metavar="WAV", help="For a WAV output: the sound to copy into it.")
     ] = None,
+    time_unit: TimeUnit = None,
+    fps: FrameRate = None,
+    timecode_start: TimecodeStart = None,
 ) -> None:
     """Carry labels or subtitles from the reference to the take, or back."""
     check_outputs([output], inputs=[alignment, labels, audio])
-    carried, left_out = carry(
-        Alignment.load(alignment), read_labels(labels), to_reference=to_reference
+    found, understood = read_and_describe(
+        labels, time_unit=time_unit, fps=fps, timecode_start=timecode_start
     )
+    say(understood)
+    carried, left_out = carry(Alignment.load(alignment), found, to_reference=to_reference)
     write_labels(carried, output, format=format, audio=audio)
     cause = "is after the take's end" if to_reference else "was cut from the take"
     for label in left_out:

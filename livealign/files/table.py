@@ -1,138 +1,169 @@
-"""Tables as spreadsheets save them, and cells that are safe to open in one."""
+"""Tables as people and spreadsheets save them: a title, a header, rows and comments."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from livealign.errors import InputError
-from livealign.files.text import at_line
-from livealign.files.times import is_time, parse_time
+from livealign.files.cells import HEAD_CHARACTERS, HEAD_ROWS, Row, find_delimiter, split_rows
+from livealign.files.headings import Heading, read_heading
+from livealign.files.units import looks_like_time
 
-_HEAD_ROWS = 30  # A header, and the delimiter, are sought this far down.
-_FORMULA = re.compile(r"['\s]*[=+\-@]")
+# For each column that matters, patterns for the keys that may head it, the surest first.
+Names = Mapping[str, Sequence[str]]
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
+class Role(NamedTuple):
+    name: str
+    rank: int  # Which of the name's patterns it matched.
 
-    def cell(self, column: int | None) -> str:
-        """Return the text in a column, which is empty if the row or the table lacks it."""
-        return "" if column is None or column >= len(self.cells) else self.cells[column]
+
+class _Header(NamedTuple):
+    row: Row
+    headings: list[Heading]
+    roles: dict[int, Role]
+
+    @property
+    def known(self) -> int:
+        return len({role.name for role in self.roles.values()})
 
 
 class Table:
-    """The rows of a text with tabs, semicolons or commas, without blank ones or a title.
-
-    `names` gives, for each column that matters, the words that may head it.
+    """The rows of a text with tabs, semicolons, commas or bars, under its header if it has one.
 
     Attributes
     ----------
-    columns : dict
-        Where each of those columns is. It is empty if there is no header.
+    header : Row
+        At line 0 and empty, if there is none.
+    headings : list of Heading
+    roles : dict
+        What each column with a known heading is.
+    titles : list of Row
+        Those above the header.
+    comments : list of Row
+        The first few that were skipped for beginning with `#`. `comment_count` counts those with
+        several cells. Both fill as the rows are read.
     """
 
-    def __init__(self, text: str, path: Path, names: Mapping[str, Sequence[str]]) -> None:
-        self.path, self._text = path, text
-        self._header = Row(0, [])
-        self.columns: dict[str, int] = {}
-        self.delimiter = _find_delimiter(text)
-        for row in islice(self._rows(), _HEAD_ROWS):
-            if any(map(is_time, row.cells)):
-                break
-            words = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell).lower() for cell in row.cells]
-            found = {
-                name: words.index(word)
-                for name, known in names.items()
-                for word in reversed(known)
-                if word in words
-            }
-            if len(found) > len(self.columns):
-                self._header, self.columns = row, found
-        for column in self.columns.values():
-            if re.search(r"\b(ms|millis\w*|samples|frames|beats)\b", self._header.cells[column]):
-                raise self.error(self._header, "the times are not seconds. Export seconds.")
+    def __init__(self, text: str, path: Path, names: Names) -> None:
+        self.path, self._text, self._names = path, text, names
+        likely = find_delimiter(text)
+        self.delimiter, header = likely, self._find_header(likely)
+        for other in "\t;,|".replace(likely, ""):  # A header knows better than a count of marks.
+            if header.known < 2 and other in text[:HEAD_CHARACTERS]:
+                rival = self._try_header(other)
+                if rival.known >= 2:
+                    self.delimiter, header = other, rival
+        self.header, self.headings, self.roles = header
+        self.titles: list[Row] = []
+        self.comments: list[Row] = []
+        self.comment_count = 0
 
     def __iter__(self) -> Iterator[Row]:
-        """Yield the rows under the header. With none, from the first row that holds a time."""
-        header, has_begun = self._header, bool(self.columns)
-        for row in self._rows():
-            # A row that begins with a number is never a title, however it goes on.
-            is_data = re.match(r"[-+.]?\d", row.cells[0]) and len(row.cells) > 1
-            has_begun = has_begun or bool(is_data) or any(map(is_time, row.cells))
-            if has_begun and row.line > header.line and row.cells != header.cells:
-                if header.cells and len(row.cells) > len(header.cells):
-                    raise self.error(
-                        row,
-                        "has more cells than the header. "
-                        "Put quotes around text with commas, and write decimals with a point.",
-                    )
-                yield row
+        header = self.header
+        for row in split_rows(self._text, self.path, self.delimiter):
+            if row.line <= header.line:
+                self.titles += [row] if row.line < header.line else []
+            elif row.cells == header.cells:
+                continue  # It is repeated on each page, or where files were joined.
+            elif row.is_comment:
+                self.comment_count += len(row.cells) > 1
+                if len(self.comments) < HEAD_ROWS:
+                    self.comments.append(row)
+            else:
+                yield self._fitting(row)
 
-    def time(self, row: Row, column: int | None) -> float:
-        with at_line(self.path, row.line):
-            return parse_time(row.cell(column))
+    def numbered_rows(self) -> Iterator[Row]:
+        """Yield the rows that begin as `#12`, for a table that is numbered in that way."""
+        for row in split_rows(self._text, self.path, self.delimiter):
+            if row.line > self.header.line and re.fullmatch(r"#[\d.]+", row.cells[0]):
+                yield self._fitting(row._replace(cells=[row.cells[0][1:], *row.cells[1:]]))
+
+    def column(self, name: str) -> int | None:
+        """Return the column that is most surely headed as `name`. Two such are refused."""
+        found = sorted((role.rank, n) for n, role in self.roles.items() if role.name == name)
+        if len(found) > 1 and found[0][0] == found[1][0]:
+            first, second = (self.title_of(n) for _, n in found[:2])
+            raise self.error(self.header, f"{first} and {second} may both be {name}. Rename one.")
+        return found[0][1] if found else None
+
+    def title_of(self, column: int) -> str:
+        heading = self.header.cell(column)
+        return f"column {heading[:40]!r}" if heading else f"column {column + 1}"
+
+    def skipped_rows(self) -> str:
+        """Say which comments look like rows that were put out of use, if any do."""
+        lines = [row.line for row in self.comments if len(row.cells) > 1]
+        if not self.comment_count:
+            return ""
+        return f"{name_lines(lines, self.comment_count)} (marked with #)"
+
+    def warn_of_skipped_rows(self) -> None:
+        if skipped := self.skipped_rows():
+            warnings.warn(f"{self.path}: left out {skipped}.", stacklevel=2)
 
     def error(self, row: Row, message: str) -> InputError:
-        return InputError(f"{self.path}:{row.line}: {message}")
+        return InputError(f"{self.path}:{max(row.line, 1)}: {message}")
 
-    def _rows(self) -> Iterator[Row]:
-        # Audacity writes tabs, and never quotes: there a quotation mark is part of the text.
-        is_quoted = self.delimiter != "\t" or re.search(r'(?m)^"|\t".*""', self._text[:65536])
-        reader = csv.reader(
-            (match[0] for match in re.finditer(r".*\n|.+", self._text)),
-            delimiter=self.delimiter,
-            quoting=csv.QUOTE_MINIMAL if is_quoted else csv.QUOTE_NONE,
-            skipinitialspace=True,
-        )
-        line = 1
+    def _fitting(self, row: Row) -> Row:
+        if self.header.cells and len(row.cells) > self.header.width:
+            raise self.error(
+                row,
+                "has more cells than the header. Head every column, "
+                "put quotes around text with commas, and write decimals with a point.",
+            )
+        return row
+
+    def _try_header(self, delimiter: str) -> _Header:
         try:
-            for raw in reader:
-                cells = [cell.strip() for cell in raw]
-                while cells and not cells[-1]:
-                    cells.pop()
-                if reader.line_num > line and raw[-1].endswith("\n"):
-                    raise csv.Error
-                # In Audacity's files, a backslash begins a label's range of frequencies.
-                is_note = cells and re.match(r"#.|sep=", cells[0]) and not any(map(is_time, cells))
-                if cells and cells[0] != "\\" and not is_note:
-                    yield Row(line, cells)
-                line = reader.line_num + 1
-        except csv.Error:
-            raise InputError(f"{self.path}:{line}: a quotation never ends. Close it.") from None
+            return self._find_header(delimiter)
+        except InputError:
+            return _Header(Row(0, [], 0), [], {})
+
+    def _find_header(self, delimiter: str) -> _Header:
+        """Return the row near the top that holds no time and names the most columns."""
+        with warnings.catch_warnings(action="ignore"):  # They come again when the rows are read.
+            rows = list(islice(split_rows(self._text, self.path, delimiter), HEAD_ROWS))
+        best, has_seen_times = _Header(Row(0, [], 0), [], {}), False
+        for row, below in zip(rows, [*rows[1:], *rows[-1:]], strict=True):
+            if any(map(looks_like_time, row.cells)):
+                if best.known >= 2 and not row.is_comment and not best.row.is_comment:
+                    break
+                has_seen_times = has_seen_times or not row.is_comment
+                continue
+            found = self._as_header(row)
+            is_remark = row.is_comment and row.cells[0] != "#"
+            if is_remark and (has_seen_times or row.width < len(below.cells)):
+                continue
+            # One known word is weak evidence: a title or a label may be that word, too.
+            is_weak = has_seen_times or (len(row.cells) == 1 and len(below.cells) > 1)
+            if found.known == 1 and (is_weak or (is_remark and not found.headings[0].scale.unit)):
+                continue
+            is_as_good = found.known == best.known > 0 and not has_seen_times
+            if found.known > best.known or (
+                is_as_good and (best.known == 1 or best.row.is_comment)
+            ):
+                best = found
+        return best
+
+    def _as_header(self, row: Row) -> _Header:
+        headings = [read_heading(cell) for cell in row.cells]
+        roles: dict[int, Role] = {}
+        for column, heading in enumerate(headings):
+            for name, patterns in self._names.items():
+                for rank, pattern in enumerate(patterns):
+                    if re.fullmatch(pattern, heading.key):
+                        roles.setdefault(column, Role(name, rank))
+        return _Header(row, headings, roles)
 
 
-def _find_delimiter(text: str) -> str:
-    """Choose what parts the most lines. Of equals a comma comes last: it may be a decimal one."""
-    lines = re.sub(r'"[^"]*"', "x", text[:65536]).split("\n")
-    lines = [line.strip(" ") for line in lines if line.strip()][:_HEAD_ROWS]
-    if lines and (declared := re.fullmatch(r"sep=(.)", lines[0])):
-        return declared[1]
-    # Titles do not count if there are numbers, and neither does a semicolon in a row's text.
-    rows = [line for line in lines if re.match(r"[MR]?\d", line)]
-    if any(re.match(r"[\d:]+\.\d*,(?!\d+[\t;])", row) for row in rows):
-        return ","
-    counts = {mark: sum(mark in row for row in rows or lines) for mark in "\t;,"}
-    is_comma_decimal = all(re.match(r"[\d:.]+(,\d+)?([\t;]|$)", row) for row in rows)
-    if rows and is_comma_decimal and (counts["\t"] or counts[";"]):
-        counts[","] = 0
-    return max(counts, key=lambda mark: (counts[mark], mark == "," and not any(counts.values())))
-
-
-def format_csv(rows: Iterable[Iterable[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()
-
-
-def protect(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would take for a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unprotect(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+def name_lines(lines: Sequence[int], count: int | None = None) -> str:
+    """Return `line 3`, or `lines 3, 5, 8 and 2 more`."""
+    count = count or len(lines)
+    if not lines:
+        return f"{count} lines"
+    more = f" and {count - len(lines[:3])} more" if count > len(lines[:3]) else ""
+    return f"line{'s' if count > 1 else ''} {', '.join(map(str, lines[:3]))}{more}"

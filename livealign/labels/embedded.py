@@ -1,7 +1,8 @@
 """Markers inside other files: the cue points of a WAV, and the markers of a MIDI file."""
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
@@ -9,57 +10,123 @@ from typing import BinaryIO
 from livealign.errors import InputError
 from livealign.files.inputs import MEGABYTE
 from livealign.files.midi import read_markers
-from livealign.files.text import MAX_TEXT_MEGABYTES
+from livealign.files.text import MAX_TEXT_MEGABYTES, is_utf8
 from livealign.labels.label import Label
+from livealign.labels.reading import Reading
+from livealign.labels.riff import chunk, inner_chunks, wav_chunks
 
 _CUE_POINT = struct.Struct("<II4sIII")  # Id, position, chunk, chunk start, block start, sample.
+_LOOP = struct.Struct("<I4xII8x")  # Its cue point's id, start and end.
+_LOOPS_AT, _REGION_TEXT_AT = 36, 20
 _SILENCE_RATE = 8000
 
 
-def read_midi_markers(path: Path) -> list[Label]:
-    return [Label(seconds, seconds, _decode(text)) for seconds, text in read_markers(path)]
+def read_midi_markers(reading: Reading) -> None:
+    _add([(seconds, seconds, text) for seconds, text in read_markers(reading.path)], reading)
+    reading.source = "MIDI markers"
 
 
-def read_wav_cues(path: Path) -> list[Label]:
-    starts: dict[int, int] = {}
-    lengths: dict[int, int] = {}
-    texts: dict[int, str] = {}
-    rate = 0
+def read_wav_cues(reading: Reading) -> None:
+    cues = _Cues()
     try:
-        with path.open("rb") as file:
-            for name, size in _chunks(file, 12):
-                if name == b"data" or size > MAX_TEXT_MEGABYTES * MEGABYTE:
-                    continue
-                body = file.read(size)
-                if name == b"fmt ":
-                    (rate,) = struct.unpack_from("<I", body, 4)
-                elif name == b"cue ":
-                    points = body[4 : 4 + _CUE_POINT.size * int.from_bytes(body[:4], "little")]
-                    starts = {point[0]: point[-1] for point in _CUE_POINT.iter_unpack(points)}
-                elif name == b"LIST" and body.startswith(b"adtl"):
-                    for kind, length in _chunks(notes := BytesIO(body), 4):
-                        note = notes.read(length)
-                        if kind == b"labl":
-                            texts[struct.unpack_from("<I", note)[0]] = _decode(note[4:])
-                        elif kind == b"ltxt":
-                            lengths.update([struct.unpack_from("<II", note)])
-        return [
-            Label(start / rate, (start + lengths.get(key, 0)) / rate, texts.get(key, ""))
-            for key, start in starts.items()
-        ]
+        with reading.path.open("rb") as file:
+            for name, at, size in wav_chunks(file, reading.path):
+                file.seek(at)
+                if name in (b"fmt ", b"cue ", b"smpl") or _holds_notes(name, file.read(4)):
+                    if size > MAX_TEXT_MEGABYTES * MEGABYTE:
+                        raise reading.error(
+                            0, f"has over {MAX_TEXT_MEGABYTES} MB of markers. Split it."
+                        )
+                    file.seek(at)
+                    cues.take(name, file.read(size), reading)
+        _add(cues.markers(), reading)
     except (struct.error, ZeroDivisionError):
-        raise InputError(f"{path}: its cue points are damaged. Export it again.") from None
+        raise reading.error(0, "its cue points are damaged. Export it again.") from None
+    reading.source = f"WAV cue points at {cues.rate_hz} Hz"
+
+
+@dataclass
+class _Cues:
+    """What a WAV file's chunks say about its cue points, by their ids."""
+
+    rate_hz: int = 0
+    starts: list[tuple[int, int]] = field(default_factory=list)
+    lengths: dict[int, int] = field(default_factory=dict)
+    loops: dict[tuple[int, int], int] = field(default_factory=dict)
+    names: dict[int, bytes] = field(default_factory=dict)
+    notes: dict[int, bytes] = field(default_factory=dict)
+
+    def take(self, name: bytes, body: bytes, reading: Reading) -> None:
+        if name == b"fmt ":
+            (self.rate_hz,) = struct.unpack_from("<I", body, 4)
+        elif name == b"cue ":
+            (count,) = struct.unpack_from("<I", body)
+            if 4 + count * _CUE_POINT.size > len(body):
+                raise struct.error
+            reading.check_count(len(self.starts) + count)
+            points = list(_CUE_POINT.iter_unpack(body[4 : 4 + count * _CUE_POINT.size]))
+            # Some programs fill in only the sample, and some only the position.
+            place = -1 if any(point[-1] for point in points) else 1
+            self.starts += [(point[0], point[place]) for point in points]
+        elif name == b"smpl":
+            for at in range(_LOOPS_AT, len(body) - _LOOP.size + 1, _LOOP.size):
+                key, start, end = _LOOP.unpack_from(body, at)
+                self.loops[key, start] = max(end - start, 0)
+        else:
+            for kind, note in inner_chunks(body[4:]):
+                if kind in (b"labl", b"note"):
+                    texts = self.names if kind == b"labl" else self.notes
+                    texts[struct.unpack_from("<I", note)[0]] = note[4:]
+                elif kind == b"ltxt":
+                    key, length = struct.unpack_from("<II", note)
+                    self.lengths[key] = length
+                    self.notes.setdefault(key, note[_REGION_TEXT_AT:])
+
+    def markers(self) -> list[tuple[float, float, bytes]]:
+        markers = []
+        for key, start in self.starts:
+            length = self.lengths.get(key) or self.loops.get((key, start), 0)
+            text = self.names.get(key, b"").rstrip(b"\0") or self.notes.get(key, b"")
+            markers.append((start / self.rate_hz, (start + length) / self.rate_hz, text))
+        return markers
+
+
+def _holds_notes(name: bytes, head: bytes) -> bool:
+    return name.upper() == b"LIST" and head.startswith(b"adtl")
+
+
+def _add(markers: Sequence[tuple[float, float, bytes]], reading: Reading) -> None:
+    reading.check_count(len(markers))
+    if sum(len(raw) for *_, raw in markers) > MAX_TEXT_MEGABYTES * MEGABYTE:
+        raise reading.error(0, f"has over {MAX_TEXT_MEGABYTES} MB of markers. Split it.")
+    guessed = ""
+    for start, end, raw in markers:
+        name = raw.split(b"\0")[0]
+        if is_utf8(name):
+            text = name.decode()
+        else:
+            text = name.decode("cp1252", "replace")
+            guessed = guessed or text
+        reading.add(0, start, end, text)
+    if guessed:
+        reading.warn(
+            0,
+            f"its markers are not UTF-8, and were read as Windows-1252, such as {guessed[:40]!r}. "
+            "If letters look wrong, export the markers as UTF-8 text.",
+        )
 
 
 def write_wav_cues(labels: Sequence[Label], target: BinaryIO, audio: Path | None) -> None:
     """Write a copy of the WAV file `audio`, or else silence, with these as its cue points."""
     with audio.open("rb") if audio else _silence(labels) as source:
         kept, rate = [], 0
-        for name, size in _chunks(source, 12):
-            at, head = source.tell(), source.read(min(size, 8))
+        for name, at, size in wav_chunks(source, audio):
+            source.seek(at)
+            head = source.read(min(size, 8))
             if name == b"fmt ":
                 rate = int.from_bytes(head[4:], "little")
-            if name != b"cue " and not (name == b"LIST" and head.startswith(b"adtl")):
+            # The old markers go, with the loops that end them, and so do RF64's sizes.
+            if name not in (b"cue ", b"smpl", b"ds64") and not _holds_notes(name, head):
                 kept.append((name, at, size))
         if not rate or b"data" not in (name for name, _, size in kept if size):
             raise InputError(f"{audio}: is not a complete WAV file. Export it as WAV.")
@@ -84,10 +151,10 @@ def _marker_chunks(labels: Sequence[Label], rate: int) -> bytes:
     for key, each in enumerate(labels, 1):
         start, end = round(each.start * rate), round(each.end * rate)
         points.append(_CUE_POINT.pack(key, start, b"data", 0, 0, start))
-        notes.append(_chunk(b"labl", struct.pack("<I", key) + each.text.encode() + b"\0"))
+        notes.append(chunk(b"labl", struct.pack("<I", key) + each.text.encode() + b"\0"))
         if end > start:
-            lengths.append(_chunk(b"ltxt", struct.pack("<II4s8x", key, end - start, b"rgn ")))
-    return _chunk(b"cue ", b"".join(points)) + _chunk(b"LIST", b"".join(notes + lengths))
+            lengths.append(chunk(b"ltxt", struct.pack("<II4s8x", key, end - start, b"rgn ")))
+    return chunk(b"cue ", b"".join(points)) + chunk(b"LIST", b"".join(notes + lengths))
 
 
 def _silence(labels: Sequence[Label]) -> BytesIO:
@@ -96,28 +163,4 @@ def _silence(labels: Sequence[Label]) -> BytesIO:
         raise InputError("The labels do not fit in a WAV file. Use another format.")
     eight_bit_mono = struct.pack("<HHIIHH", 1, 1, _SILENCE_RATE, _SILENCE_RATE, 1, 8)
     samples = b"\x80" * round(seconds * _SILENCE_RATE)
-    return BytesIO(bytes(12) + _chunk(b"fmt ", eight_bit_mono) + _chunk(b"data", samples))
-
-
-def _chunks(file: BinaryIO, at: int) -> Iterator[tuple[bytes, int]]:
-    """Yield each chunk's name and size, with the file at the start of its body."""
-    end = file.seek(0, 2)
-    while at + 8 <= end:
-        file.seek(at)
-        name, size = struct.unpack("<4sI", file.read(8))
-        if name == bytes(4):  # Samples, behind a size that a crash left unset.
-            return
-        yield name, min(size, end - at - 8)
-        at += 8 + size + size % 2
-
-
-def _chunk(name: bytes, body: bytes) -> bytes:
-    return name + struct.pack("<I", len(body)) + body + b"\0" * (len(body) % 2)
-
-
-def _decode(text: bytes) -> str:
-    text = text.split(b"\0")[0]
-    try:
-        return text.decode()
-    except UnicodeDecodeError:
-        return text.decode("cp1252", "replace")
+    return BytesIO(bytes(12) + chunk(b"fmt ", eight_bit_mono) + chunk(b"data", samples))

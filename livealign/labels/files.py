@@ -1,19 +1,26 @@
 """Marker files, told apart by what they hold."""
 
 import re
+import unicodedata
+import warnings
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Literal
 
 from livealign.errors import InputError
+from livealign.files.cells import HEAD_CHARACTERS
+from livealign.files.headings import stated_scale
 from livealign.files.outputs import replacing
 from livealign.files.signatures import signature_of
 from livealign.files.text import read_text
-from livealign.labels import columns, embedded, subtitles
+from livealign.files.times import format_time, plain
+from livealign.labels import columns, embedded, lyrics, riff, sheets, subtitles
 from livealign.labels.label import Label
+from livealign.labels.reading import MAX_LABELS, Reading
 
-MAX_LABELS = 100_000
+MAX_LINES = 6 * MAX_LABELS  # A subtitle has a number, times, up to three lines of text and a gap.
 
 Format = Literal["audacity", "csv", "sonic-visualiser", "reaper", "srt", "vtt", "lrc", "wav"]
 
@@ -24,30 +31,54 @@ _FORMATTERS: dict[str, Callable[[Sequence[Label]], str]] = {
     "reaper": columns.format_reaper,
     "srt": subtitles.format_srt,
     "vtt": subtitles.format_vtt,
-    "lrc": subtitles.format_lrc,
+    "lrc": lyrics.format_lrc,
 }
 _SUFFIXES = {".txt": "audacity"} | {f".{x}": x for x in ("csv", "srt", "vtt", "lrc", "wav")}
 
 
-def read_labels(path: str | PathLike[str]) -> list[Label]:
+def read_labels(
+    path: str | PathLike[str],
+    *,
+    time_unit: str | None = None,
+    fps: float | None = None,
+    timecode_start: str | None = None,
+) -> list[Label]:
     """Return the labels in a file of any known format, in order of time.
 
-    The formats are Audacity labels, plain, Sonic Visualiser and REAPER CSV, SRT, WebVTT, LRC, WAV
-    cue points and MIDI markers.
+    The formats are cue sheets (CSV, .xlsx or typed), Audacity labels, Sonic Visualiser and REAPER
+    CSV, SRT, WebVTT, LRC, WAV cue points and MIDI markers. What has two readings is refused, and a
+    warning names the rows and columns that gave no label.
+
+    Parameters
+    ----------
+    time_unit
+        What a cue sheet's times count, if its header does not say: "seconds", "ms", "minutes",
+        "frames", "h:mm:ss", "m.ss", "m:ss:ff", or a rate of samples such as "48000Hz".
+    fps
+        The rate of frames and timecode, if the file does not say.
+    timecode_start
+        The timecode at which the recording begins, such as "01:00:00:00".
     """
-    path = Path(path)
-    signature = signature_of(path)
-    if signature == "wav":
-        labels = embedded.read_wav_cues(path)
-    elif signature == "midi":
-        labels = embedded.read_midi_markers(path)
-    else:
-        labels = _parse(read_text(path), path)
-    if not labels:
-        raise InputError(f"{path}: holds no labels. Export markers with their times.")
-    if len(labels) > MAX_LABELS:
-        raise InputError(f"{path}: has over {MAX_LABELS} labels. Split it.")
-    return sorted(labels, key=lambda label: label.start)
+    reading = _read(Path(path), time_unit, fps, timecode_start)
+    if reading.left_out:
+        warnings.warn(f"{path}: left out {_listed(reading.left_out)}.", stacklevel=2)
+    return reading.labels
+
+
+def read_and_describe(
+    path: str | PathLike[str],
+    *,
+    time_unit: str | None = None,
+    fps: float | None = None,
+    timecode_start: str | None = None,
+) -> tuple[list[Label], str]:
+    """Return what `read_labels` does, and one line that says what was understood and left out."""
+    reading = _read(Path(path), time_unit, fps, timecode_start)
+    labels = reading.labels
+    first, last = (format_time(labels[n].start, decimals=2) for n in (0, -1))
+    extent = f"{len(labels)} labels, {first} to {last}" if labels[1:] else f"1 label, at {first}"
+    left_out = f" Left out {_listed(reading.left_out)}." if reading.left_out else ""
+    return labels, f"Read {path}: {extent}, from {reading.source}.{left_out}"
 
 
 def write_labels(
@@ -70,7 +101,7 @@ def write_labels(
     chosen = format or _SUFFIXES.get(path.suffix.lower())
     if chosen != "wav" and chosen not in _FORMATTERS:
         raise InputError(f"{path}: cannot tell the format. End it in {', '.join(_SUFFIXES)}.")
-    if audio and (chosen != "wav" or signature_of(Path(audio)) != "wav"):
+    if audio and (chosen != "wav" or not riff.is_wav(Path(audio))):
         raise InputError(f"{audio}: sound is copied only from WAV to WAV. Leave it out.")
     with replacing(path) as file:
         if chosen == "wav":
@@ -79,17 +110,48 @@ def write_labels(
             file.write(_FORMATTERS[str(chosen)](ordered).encode())
 
 
-def _parse(text: str, path: Path) -> list[Label]:
-    if text.count("\n") > 10 * MAX_LABELS:
-        raise InputError(f"{path}: has over {10 * MAX_LABELS} lines. Split it.")
-    if text.lstrip().startswith("WEBVTT"):
-        return subtitles.parse_subtitles(text, path)
+def _read(
+    path: Path, time_unit: str | None, fps: float | None, timecode_start: str | None
+) -> Reading:
+    reading = Reading(path, stated_scale(time_unit, fps), timecode_start)
+    if riff.is_wav(path):
+        embedded.read_wav_cues(reading)
+    elif signature_of(path) == "midi":
+        embedded.read_midi_markers(reading)
+    else:
+        text = read_text(path)
+        if text.count("\n") > MAX_LINES:
+            raise InputError(f"{path}: has over {MAX_LINES} lines. Split it.")
+        _reader_of(text)(text, reading)
+    if not reading.labels:
+        raise InputError(f"{path}: holds no labels. Export markers with their times.")
+    reading.labels = sorted(map(_composed, reading.labels), key=lambda label: label.start)
+    return reading
+
+
+def _reader_of(text: str) -> Callable[[str, Reading], None]:
+    if subtitles.is_webvtt(text):
+        return subtitles.read_subtitles
     # The first line with a time in it decides, since a label's text may look like any of these.
-    for line in text[:65536].split("\n"):
-        if subtitles.TIMING.match(line):
-            return subtitles.parse_subtitles(text, path)
-        if subtitles.STAMP.match(line.strip()):
-            return subtitles.parse_lrc(text, path)
-        if re.match(r"[MR]?[\d:.]+[\t;,]", line) and "->" not in line[:20]:
+    before = ""
+    for line in map(plain, text[:HEAD_CHARACTERS].split("\n")):
+        if subtitles.is_timing(line, follows_number=before.isdigit()):
+            return subtitles.read_subtitles
+        if lyrics.STAMP.match(line):
+            return lyrics.read_lrc
+        if re.match(r"[MR]?[\d:.]+[\t;,]", line):
             break
-    return columns.parse_columns(text, path)
+        before = line or before
+    return sheets.read_sheet
+
+
+def _composed(label: Label) -> Label:
+    """Write each accent in the one way that keyboards do, so that equal labels compare equal."""
+    if label.text.isascii():
+        return label
+    text, markup = (unicodedata.normalize("NFC", x) for x in (label.text, label.markup))
+    return replace(label, text=text, markup=markup)
+
+
+def _listed(items: Sequence[str]) -> str:
+    return ", ".join(items[:12]) + (f" and {len(items) - 12} more" if items[12:] else "")

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+# An unseen mark, which keeps text that looks like a time from being read as one.
+JOINER = "\u2060"
+
 
 @dataclass(frozen=True, slots=True)
 class Label:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from livealign.errors import LivealignError, MismatchError
+from livealign.files.cells import format_csv, protect
 from livealign.files.outputs import replacing
-from livealign.files.table import format_csv, protect
 from livealign.studio.manifest import SUMMARY_NAME, Pair
 from livealign.studio.workers import Outcome, on_cluster, on_cores
 from livealign.timeline.alignment import Alignment, mean_confidence

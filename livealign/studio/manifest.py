@@ -1,11 +1,13 @@
 """A batch's list of pairs."""
 
+import re
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 from livealign.errors import InputError
-from livealign.files.table import Table, unprotect
+from livealign.files.cells import unprotect
+from livealign.files.table import Table
 from livealign.files.text import read_text
 
 SUMMARY_NAME = "summary"
@@ -36,11 +38,19 @@ class Pair(NamedTuple):
 def read_manifest(path: Path) -> list[Pair]:
     """Return the pairs, with paths made absolute from the manifest's folder."""
     table = Table(read_text(path), path, _NAMES)
-    if not {"reference", "live"} <= set(table.columns):
+    columns = {name: table.column(name) for name in _NAMES}
+    if columns["reference"] is None or columns["live"] is None:
         raise InputError(
             f"{path}:1: cannot tell which file is which. Add the header reference,live."
         )
-    rows = [(row, [unprotect(row.cell(table.columns.get(x))) for x in _NAMES]) for row in table]
+    rows = [(row, [unprotect(row.cell(n)) for n in columns.values()]) for row in table]
+    table.warn_of_skipped_rows()
+    # A pair that was pasted above the header would be lost without a word.
+    for title in (row for row in table.titles if not row.is_comment):
+        if all(
+            re.search(r"\.[a-z]\w{1,3}$", title.cell(columns[x])) for x in ("reference", "live")
+        ):
+            raise table.error(title, "is above the header. Move it down, or remove it.")
     if not rows:
         raise InputError(f"{path}: has a header but no rows. Add some pairs.")
     stems = Counter(_path(live).stem.casefold() for _, (_, live, name) in rows if not name)

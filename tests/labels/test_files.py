@@ -1,17 +1,12 @@
 import struct
-import warnings
 
 import av
 import mido
 import numpy as np
 import pytest
 import soundfile
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from livealign import Alignment, InputError, Label, ShowSettings, read_labels, write_labels
-from livealign.studio.manifest import read_manifest
-from livealign.studio.scoring import read_truth
+from livealign import InputError, Label, read_labels, write_labels
 
 POINTS = [Label(1.5, 1.5, "Intro"), Label(72.25, 72.25, "Café, quiet")]
 SPANS = [Label(1.5, 3.0, "Intro"), Label(72.25, 80.0, "Café, quiet")]
@@ -53,6 +48,7 @@ SAVINGS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*left out column")
 @pytest.mark.parametrize("saving", SAVINGS)
 @pytest.mark.parametrize("name", SAMPLES)
 def test_each_format_is_read_however_it_was_saved(tmp_path, name, saving):
@@ -74,7 +70,7 @@ def test_a_western_code_page_is_read_with_a_warning(tmp_path):
         (b"#,Name,Start\nM1,Intro,5.1.00\n", ":2: .*not beats"),
         (b"1,500,Intro\n12,250,Verse\n", ":1: .*decimal"),
         (b"time,label\n1,5,Intro\n", ":2: .*more cells"),
-        (b"Time (ms),label\n1500,Intro\n", ":1: .*not seconds"),
+        (b"Time (Samples),label\n1500,Intro\n", ":2: .*not seconds"),
         (b"time,label\n1.5,Intro\nsoon,Verse\n", ":3: .*'soon'"),
         (b'time,label\n1.5,"Intro\n2,Verse\n', ":2: .*quotation"),
         (b"5\t4\tbackwards\n", ":1: .*ends before"),
@@ -155,45 +151,3 @@ def test_midi_markers_follow_the_tempo_map(tmp_path):
     ]
     mido.MidiFile(tracks=[mido.MidiTrack(track)], charset="utf-8").save(tmp_path / "a.mid")
     assert read_labels(tmp_path / "a.mid") == POINTS
-
-
-SEEDS = [
-    *(text.encode() for text, _ in SAMPLES.values()),
-    b"live_time,reference_time,tempo,confidence,state\n0,1,1,1,following\n1,2,1,1,ended\n",
-    b"live_time,reference_time,part\n1,2,0\n3,1,1\n",
-    b'{"format_version":1,"key":0,"tuning_cents":0,"live_time":[0,1],"reference_time":[0,1],'
-    b'"tempo":[1,1],"confidence":[1,1],"state":["following","ended"],"jump_rows":[1]}',
-    b"reference,live,name\na.wav,b.wav,c\n",
-    b'reference = "a.wav"\nosc = ["h:1"]\n[[output]]\npreset = "qlab"\n',
-    b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0\1\0\1\0@\x1f\0\0@\x1f\0\0\1\0\x08\0cue \x1c\0\0\0\1\0\0\0"
-    + bytes(24)
-    + b"LIST\x12\0\0\0adtlltxt\6\0\0\0\1\0\0\0a\0",
-    b"MThd\0\0\0\6\0\0\0\1\1\xe0MTrk\0\0\0\x0a\0\xff\6\2hi\0\xff\x2f\0",
-]
-PIECES = st.sampled_from(
-    [b"", b"\n", b",", b";", b'"', b"\t", b"-", b"9" * 30, b"e9", b":", b"[", b"."]
-)
-
-
-@pytest.mark.parametrize(
-    "read", [read_labels, Alignment.load, read_truth, read_manifest, ShowSettings.load]
-)
-@settings(max_examples=600)
-@given(
-    st.sampled_from(SEEDS),
-    st.lists(
-        st.tuples(st.integers(0, 170), st.integers(0, 5), PIECES | st.binary(max_size=3)),
-        max_size=4,
-    ),
-)
-def test_any_file_gives_a_result_or_our_error(tmp_path_factory, read, seed, edits):
-    data, path = bytearray(seed), tmp_path_factory.getbasetemp() / "fuzz"
-    for at, length, piece in edits:
-        data[at : at + length] = piece
-    path.write_bytes(data)
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            outcome = read(path)
-        except InputError as error:
-            outcome = str(error).startswith(str(path))
-    assert outcome

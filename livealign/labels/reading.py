@@ -1,0 +1,88 @@
+"""What a reader of labels is told, and what it has to tell."""
+
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from livealign.errors import InputError, prefixed
+from livealign.files.units import Scale, is_number, is_timecode
+from livealign.labels.label import Label
+
+MAX_LABELS = 100_000
+
+_LEAD_IN_SECONDS = (
+    120  # Timecode often runs this long before the full hour at which a piece begins.
+)
+
+
+@dataclass
+class Reading:
+    """One file, as it is read. Every format adds its labels here, so that one set of rules holds.
+
+    Attributes
+    ----------
+    stated : Scale
+        What the user's options say about the times.
+    timecode_start : str or None
+        The timecode at which the recording begins.
+    source : str
+        Where the times were found, and how they were read.
+    left_out : list of str
+        The lines and columns that gave no label.
+    """
+
+    path: Path
+    stated: Scale = field(default_factory=Scale)
+    timecode_start: str | None = None
+    labels: list[Label] = field(default_factory=list)
+    source: str = ""
+    left_out: list[str] = field(default_factory=list)
+    _has_moved: bool = False
+
+    def add(self, line: int, start: float, end: float, text: str, markup: str = "") -> None:
+        if end < start:
+            raise self.error(line, "the label ends before it starts. Check its times.")
+        if start < 0 and not self._has_moved:
+            self._has_moved = True
+            self.warn(line, "times before the recording's start were moved to 0:00.")
+        self.labels.append(Label(max(start, 0.0), max(end, 0.0), text, markup))
+        self.check_count(len(self.labels))
+
+    def check_count(self, count: int) -> None:
+        if count > MAX_LABELS:
+            raise InputError(f"{self.path}: has over {MAX_LABELS} labels. Split it.")
+
+    def seconds(self, line: int, text: str, scale: Scale | None = None) -> float:
+        try:
+            return (scale or self.stated).seconds(text)
+        except InputError as error:
+            raise self.error(line, str(error)) from None
+
+    def origin(self, line: int, example: str, scale: Scale, earliest: float) -> float:
+        """Return what to take off times that are written like `example`."""
+        if self.timecode_start is not None and not is_number(example):
+            is_drop_frame = scale.is_drop_frame or ";" in example
+            scale = Scale(fps=scale.fps, is_drop_frame=is_drop_frame)
+            with prefixed("timecode_start: "):
+                origin = scale.seconds(self.timecode_start)
+            if earliest < origin - _LEAD_IN_SECONDS:
+                raise self.error(
+                    line, f"the times begin long before {self.timecode_start}. Check that start."
+                )
+            return origin
+        if is_timecode(example) and earliest >= 3600 - _LEAD_IN_SECONDS:
+            self.warn(
+                line,
+                "the timecode was counted from 00:00:00:00. If the recording begins later, "
+                "give that as --timecode-start, such as 01:00:00:00.",
+            )
+        return 0.0
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self._where(line)}{message}")
+
+    def warn(self, line: int, message: str) -> None:
+        warnings.warn(f"{self._where(line)}{message}", stacklevel=2)
+
+    def _where(self, line: int) -> str:
+        return f"{self.path}:{line}: " if line else f"{self.path}: "

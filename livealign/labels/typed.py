@@ -1,0 +1,102 @@
+"""Lists as people type them, with no columns: `1:15 - Storm`, or `3. Storm (1:15)`."""
+
+import re
+from itertools import islice
+
+from livealign.files.cells import HEAD_CHARACTERS, HEAD_ROWS, Row
+from livealign.files.doubts import rises
+from livealign.files.text import each_line
+from livealign.files.times import plain
+from livealign.files.units import how_to_state, is_number, looks_like_time
+from livealign.labels.layout import rough_seconds
+from livealign.labels.reading import Reading
+
+_CLOCK = (
+    r"-?\d{1,3}(?:[:\uff1a;]\d{1,3}){1,3}(?:[.,]\d{1,9})?"
+    r"|(?:\d{1,2}h ?)?\d{1,3}(?:m|'|\u2019| ?min ?)\d\d?(?:s|\"|\u201d|'')?"
+    r"|\d{1,6}(?:\.\d+)? ?m?s\b"
+)
+_DECIMAL = r"\d{1,9}[.,]\d{1,12}"
+_DASH = r"[-\u2013\u2014\u2192>~]{1,3}"
+_MARKS = r"[\s\u200e\u200f\u202a-\u202e]"
+_LEAD = rf"{_MARKS}*+(?:[-*\u2022\u2013] +)?"
+_NUMBERING = r"(?:(?:cue |lx |q)?\d{1,4}(?:\.\d)?[.):]? +(?:[-\u2013] )?)?"
+_GAP = rf"(?:{_MARKS}*+(?:{_DASH}|[:|=])(?: +|(?=[^\W\d]))|{_MARKS}++|$)"
+# Each has the groups start, end and text. The first form that fits a list's first line is its form.
+_FORMS = [
+    re.compile(form, re.I)
+    for form in (
+        rf"{_LEAD}{_NUMBERING}[(@]?(?P<start>{_CLOCK})"
+        rf"(?:(?: ?{_DASH} ?| +| to | bis )(?P<end>{_CLOCK}))?\)?{_GAP}(?P<text>.*)",
+        rf"{_LEAD}(?:\d{{1,4}}[.)] +)?(?P<text>\S.{{0,500}}?)(?: {_DASH}|:| @| at)? [(\[@]?"
+        rf"(?P<start>{_CLOCK})(?: ?{_DASH} ?(?P<end>{_CLOCK}))?[)\]]?",
+        rf"{_LEAD}(?P<start>{_DECIMAL}|\d{{1,9}})(?:(?: ?{_DASH} ?| +)(?P<end>{_DECIMAL}))?"
+        rf"{_GAP}(?P<text>.*)",
+    )
+]
+_TIME_FIRST, _TIME_LAST, _NUMBER_FIRST = _FORMS
+
+
+def typed_form(text: str, delimiter: str) -> re.Pattern[str] | None:
+    """Return the form of a typed list, if the text is more like one than like a table."""
+    head = (line.strip() for line in text[:HEAD_CHARACTERS].split("\n"))
+    lines = list(islice((line for line in head if line and line[0] != "#"), HEAD_ROWS))
+    loose = [
+        line
+        for line in lines
+        if not any(looks_like_time(cell.strip('" ')) for cell in line.split(delimiter))
+    ]
+    counts = [sum(bool(form.fullmatch(line)) for line in loose) for form in _FORMS]
+    if max(counts) <= len(lines) - len(loose):
+        return None
+    return _FORMS[counts.index(max(counts))]
+
+
+def typed_rows(text: str, form: re.Pattern[str], reading: Reading) -> tuple[list[Row], list[Row]]:
+    """Return the lines that gave no label, and the others as rows of start, end and text."""
+    skipped: list[Row] = []
+    rows: list[Row] = []
+    for number, line in enumerate(map(str.strip, each_line(text)), 1):
+        if not line.strip("-=_* "):
+            continue
+        if line[0] == "#" and not (form is _TIME_LAST and re.match(r"#\d+ ", line)):
+            skipped.append(Row(number, [line], 1))
+        elif match := form.fullmatch(line):
+            rows.append(Row(number, [match["start"], match["end"] or "", match["text"]], 3))
+            reading.check_count(len(rows))
+        elif rows or re.search(r"\w:\d\d|^\W*\w?[.,]?\d+[.,:]\w", plain(line)):
+            raise reading.error(
+                number,
+                f"cannot read {line[:40]!r} as a time and a label, like the other lines. "
+                "Mend it, or begin it with # to leave it out.",
+            )
+        else:
+            skipped.append(Row(number, [line], 1))
+    if rows:
+        _check(rows, form, reading)
+    return skipped, rows
+
+
+def _check(rows: list[Row], form: re.Pattern[str], reading: Reading) -> None:
+    starts, line = [row.cells[0] for row in rows], rows[0].line
+    if form is _TIME_LAST:
+        if any(re.search(r"\d:\d\d:\d\d|^INDEX \d", row.cells[2]) for row in rows):
+            raise reading.error(line, "is an edit list or a disc's index. Export markers as CSV.")
+        if not rises([rough_seconds(start) or 0.0 for start in starts]):
+            raise reading.error(
+                line,
+                "the times do not rise, so they may be lengths and not starts. "
+                "If they are starts, put each at the beginning of its line.",
+            )
+    if reading.stated.unit or not all(map(is_number, starts)):
+        return
+    if all(start.isdigit() for start in starts):
+        raise reading.error(
+            line,
+            f"the lines may begin with cue numbers or seconds. "
+            f"If times, {how_to_state('seconds')}.",
+        )
+    if all(re.fullmatch(r"\d+([.,][0-5]\d)?", start) for start in starts):
+        raise reading.error(
+            line, "1.15 may be seconds, or mean 1:15. Give --time-unit seconds or m.ss."
+        )

@@ -1,0 +1,11 @@
+import pytest
+
+from tests.fuzz import TARGETS, fuzz
+
+TURNS = {"times": 5000, "labels": 1500, "workbook": 60}
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_damaged_input_gives_a_sound_result_or_our_error(tmp_path, name):
+    turns = TURNS.get(name, 400)
+    assert fuzz(name, tmp_path / "input", range(turns))[0] == turns
