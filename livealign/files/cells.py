@@ -47,7 +47,7 @@ def split_rows(text: str, path: Path, delimiter: str) -> Iterator[Row]:
     at = 0
     for number, line in lines:
         width = line.count(delimiter) + 1
-        if '"' in line and not line.startswith("#") and not _AUDACITY_ROW.match(line):
+        if '"' in line and not line.startswith("#"):
             raw, stop = quoting.split(at, number)
             for _ in range(text.count("\n", at, stop)):
                 next(lines, None)
@@ -64,8 +64,9 @@ def split_rows(text: str, path: Path, delimiter: str) -> Iterator[Row]:
 
 
 def _is_furniture(first: str, line: str, delimiter: str) -> bool:
-    """Tell Excel's `sep=`, the frequencies under an Audacity label, and a Markdown table's rule."""
-    return first == "\\" or first == "sep=" or (delimiter == "|" and not line.strip("|-:+= "))
+    """Tell Excel's `sep=`, the frequencies under an Audacity label, and Markdown's fences and rules."""
+    is_rule = delimiter == "|" and not line.strip("|-:+= ")
+    return first in ("\\", "sep=") or line.startswith("```") or is_rule
 
 
 class _Quoting:
@@ -77,8 +78,11 @@ class _Quoting:
         self._quoted = re.compile(rf' *+"((?:[^"]++|"")*+)" *+(?={mark}|\n|\Z)')
         self._bare = re.compile(rf"[^{mark}\n]*")
         self._row_within = re.compile(rf"\n(?:[^\n{mark}]*{mark})?\d[\d:.]*(?:{mark}|$)")
-        # A list with tabs and no header is seldom from a spreadsheet, so its quotes may be text.
-        self._is_list = delimiter == "\t" and bool(re.match(r"\s*[\d:.,]+\t", text[:100]))
+        # A list with tabs and no header is seldom from a spreadsheet, and Audacity never quotes.
+        # There, quotes are text unless they hold something that a spreadsheet would have quoted.
+        self._reason = re.compile("")
+        if delimiter == "\t" and re.match(r"\s*-?[\d:.,]+\t", text[:100]):
+            self._reason = re.compile(r'["\n\t]' if _AUDACITY_ROW.match(text) else r'[",;\n\t]')
 
     def split(self, at: int, line: int) -> tuple[list[str], int]:
         """Return the cells of the row that begins at `at`, and where it ends."""
@@ -109,7 +113,7 @@ class _Quoting:
                 "If it is one, close the quotation on its own line.",
                 stacklevel=2,
             )
-        return not self._is_list or bool(re.search(r'[",;\n\t]', within))
+        return bool(self._reason.search(within))
 
     def _check_closed(self, at: int, line: int) -> None:
         if not re.compile(r'[^"\n]*+"').match(self._text, at):

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -101,7 +101,11 @@ class Table:
             return ""
         return f"{name_lines(lines, self.comment_count)} (marked with #)"
 
-    def warn_of_skipped_rows(self) -> None:
+    def check_skipped_rows(self, is_row: Callable[[Row], bool]) -> None:
+        """Refuse a row that would pass for a title, and warn of those put out of use."""
+        for title in self.titles:
+            if not title.is_comment and is_row(title):
+                raise self.error(title, "is above the header. Move it down, or remove it.")
         if skipped := self.skipped_rows():
             warnings.warn(f"{self.path}: left out {skipped}.", stacklevel=2)
 

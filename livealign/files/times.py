@@ -32,6 +32,8 @@ def parse_time(text: str) -> float:
     if not is_time(text):
         is_musical = re.fullmatch(r"\d+\.\d+\.\d+|(\d+:){3}\d+|[\d ]+\|[\d |]+", text.strip())
         remedy = "Export seconds, not beats or frames" if is_musical else "Write seconds or m:ss"
+        if re.fullmatch(r"\d{1,3}([.,'\s]\d{3})+([.,]\d+)?", text.strip()):
+            remedy = "Write it with no mark between the thousands"
         raise InputError(f"Cannot read {text[:40]!r} as a time. {remedy}, such as 1:23.5.")
     parts = text.strip().replace(",", ".").split(":")
     seconds = sum(60.0**power * float(part) for power, part in enumerate(parts[::-1]))

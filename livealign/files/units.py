@@ -69,7 +69,7 @@ class Scale:
                 "Export seconds, or give --time-unit seconds if that is what they are."
             )
         if len(text) > _MAX_CHARACTERS:
-            return parse_time(text)
+            raise InputError(f"Cannot read {text[:40]!r} as a time. Write seconds or m:ss.")
         if code := self._timecode(text):
             return self._from_timecode(code)
         if is_time(text):

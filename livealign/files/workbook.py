@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from datetime import time, timedelta
@@ -14,6 +15,7 @@ from livealign.files.times import format_time
 
 MAX_WORKBOOK_ROWS = 50_000
 _MAX_CELLS = 4_000_000  # With the empty ones, which cost time but take no room in the file.
+_TIME_CELL = re.compile(r"(?m)(?:^|\t)\d[\d.,;]*+(?::|\t|$)")
 
 
 def workbook_text(data: bytes, path: Path, *, max_megabytes: int) -> str:
@@ -36,6 +38,7 @@ def workbook_text(data: bytes, path: Path, *, max_megabytes: int) -> str:
     filled = [(title, text, struck) for title, text, struck in sheets if text.strip()]
     if not filled:
         return ""
+    filled.sort(key=lambda sheet: not _TIME_CELL.search(sheet[1]))  # A cover page comes last.
     title, text, struck = filled[0]
     if len(filled) > 1:
         others = ", ".join(repr(name) for name, *_ in filled[1:])

@@ -139,7 +139,7 @@ def _reader_of(text: str) -> Callable[[str, Reading], None]:
             return subtitles.read_subtitles
         if lyrics.STAMP.match(line):
             return lyrics.read_lrc
-        if re.match(r"[MR]?[\d:.]+[\t;,]", line):
+        if re.match(r"[MR]?[\d:.]+[\t;,]", line) and not re.fullmatch(r"[\d:]+,\d+", line):
             break
         before = line or before
     return sheets.read_sheet

@@ -17,8 +17,7 @@ from livealign.labels.timing import Timing
 from livealign.labels.typed import typed_form, typed_rows
 from livealign.labels.vocabulary import NAMES
 
-# A time with a slip in it, or a spreadsheet's error in its place.
-_SLIP = re.compile(r"\d[:.,]\d|[.,:]\d\d|^\W*[^\W\d]{0,1}\W*\d+\W*[^\W\d]?\W*$|^[#?]|^$")
+_NO_TIME_YET = re.compile(r"[#?]|(nan|inf|null|none|n/?a|tb[acd]|todo|x+|-+)$", re.I)
 
 
 def read_sheet(text: str, reading: Reading) -> None:
@@ -71,10 +70,8 @@ def _below_titles(table: Table, rows: list[Row], reading: Reading) -> list[Row]:
         return [row for row in rows if re.match(r"\W?\d", row.cells[0])]
     if above and len(above[-1].cells) >= max(2, len(rest[0].cells)):
         headings = [read_heading(cell) for cell in above[-1].cells]
-        if (
-            not any(re.search(r"\d|^[#?]", x.key or x.text) for x in headings)
-            and above[-1].cells[0]
-        ):
+        has_digits = any(re.search(r"\d", heading.key) for heading in headings)
+        if above[-1].cells[0] and not has_digits and not _is_slip(above[-1].cells[0]):
             table.header, table.headings = above.pop(), headings
             reading.left_out.append(f"line {table.header.line} (taken for a header)")
     table.titles = above
@@ -104,11 +101,17 @@ def _check_titles(table: Table, layout: Layout, reading: Reading) -> None:
     else:
         for row in titles:
             cell = row.cell(layout.start)
-            is_wordy = len(re.findall(r"[^\W\d]", cell)) > 3 and not cell.startswith("#")
-            if _SLIP.search(cell) and (cell or len(row.cells) > 1) and not is_wordy:
+            is_like_row = len(row.cells) > 1 and (not cell or re.search(r"\d[:.,]\d+$", cell))
+            if is_like_row or _is_slip(cell):
                 reading.seconds(row.line, cell)
     if titles:
         reading.left_out.append(f"{name_lines([row.line for row in titles])} (taken for a title)")
+
+
+def _is_slip(cell: str) -> bool:
+    """Tell a mistyped time, or a spreadsheet's error in its place, from words."""
+    has_few_letters = len(re.findall(r"[^\W\d]", cell)) <= 2
+    return bool(_NO_TIME_YET.match(cell)) or (has_few_letters and bool(re.search(r"\d", cell)))
 
 
 def _without_headlines(

@@ -101,7 +101,7 @@ def _payload(
         if not is_in_note:
             bare = "" if line.startswith(JOINER) else plain(line)
             is_lone_number = follows_gap and bare.isdigit() and not is_vtt
-            if _MEANT_AS_TIMING.match(bare) or (is_lone_number and words):
+            if _MEANT_AS_TIMING.match(bare) or (is_lone_number and (words or not has_timing)):
                 at = n + 2 if is_lone_number else n + 1
                 raise reading.error(at, "cannot read these times. Write START --> END.")
             if is_in_cue:

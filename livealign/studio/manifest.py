@@ -12,6 +12,7 @@ from livealign.files.text import read_text
 
 SUMMARY_NAME = "summary"
 
+_FILE_ENDING = re.compile(r"\.[a-z]\w{1,3}$", re.I)
 _NAMES = {
     "reference": ("reference", "ref", "referencefile", "score"),
     "live": ("live", "take", "livefile", "performance"),
@@ -44,13 +45,8 @@ def read_manifest(path: Path) -> list[Pair]:
             f"{path}:1: cannot tell which file is which. Add the header reference,live."
         )
     rows = [(row, [unprotect(row.cell(n)) for n in columns.values()]) for row in table]
-    table.warn_of_skipped_rows()
-    # A pair that was pasted above the header would be lost without a word.
-    for title in (row for row in table.titles if not row.is_comment):
-        if all(
-            re.search(r"\.[a-z]\w{1,3}$", title.cell(columns[x])) for x in ("reference", "live")
-        ):
-            raise table.error(title, "is above the header. Move it down, or remove it.")
+    files = columns["reference"], columns["live"]
+    table.check_skipped_rows(lambda row: all(_FILE_ENDING.search(row.cell(n)) for n in files))
     if not rows:
         raise InputError(f"{path}: has a header but no rows. Add some pairs.")
     stems = Counter(_path(live).stem.casefold() for _, (_, live, name) in rows if not name)

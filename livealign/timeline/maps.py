@@ -13,7 +13,7 @@ from livealign.errors import InputError
 from livealign.files.cells import Row
 from livealign.files.doubts import ThousandsCheck
 from livealign.files.table import Table
-from livealign.files.units import Scale
+from livealign.files.units import Scale, looks_like_time
 from livealign.timeline.position import State
 from livealign.timeline.rows import HEADER
 
@@ -57,7 +57,8 @@ def parse_map(text: str, path: Path) -> dict[str, np.ndarray]:
     for reader in readers.values():
         if isinstance(reader, _Times):
             reader.thousands.check(path)
-    table.warn_of_skipped_rows()
+    times = found["live_time"], found["reference_time"]
+    table.check_skipped_rows(lambda row: all(looks_like_time(row.cell(n)) for n in times))
     if not values["live_time"]:
         raise InputError(f"{path}: has a header but no rows. Add some times.")
     order = np.argsort(values["live_time"], kind="stable")

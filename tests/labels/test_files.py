@@ -63,6 +63,18 @@ def test_a_western_code_page_is_read_with_a_warning(tmp_path):
         assert read_labels(tmp_path / "a.txt") == POINTS
 
 
+@pytest.mark.parametrize("text", ["„Fuß“", "«\xa0Là\xa0»", "Schweiß…", "CAFÉ»", "¡¿Qué?!"])
+def test_western_text_is_not_mistaken_for_utf8_or_another_alphabet(tmp_path, text):
+    (tmp_path / "a.txt").write_bytes(f"time;label\n1,5;{text}\n".encode("cp1252"))
+    with pytest.warns(UserWarning, match=":2: .*Windows-1252"):
+        assert read_labels(tmp_path / "a.txt")[0].text == text
+
+
+def test_accents_are_composed(tmp_path):
+    (tmp_path / "a.txt").write_bytes("1.5\tE\u0301te\u0301\n".encode())
+    assert read_labels(tmp_path / "a.txt")[0].text == "\xc9t\xe9"
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -78,6 +90,7 @@ def test_a_western_code_page_is_read_with_a_warning(tmp_path):
         (b"start;label\n1,5;a\n1.234,5;b\n", ":3: .*'1.234,5'"),
         (b"start,end,label\n#N/A,2,a\n", ":2: .*N/A"),
         (b"1\tCaf\xc3\xa9\n2\tstray \xe9\n", ":2: .*UTF-8"),
+        ("1\tあらし\n".encode("shift_jis"), ":1: .*UTF-8"),
         (b"just words\n", "no labels"),
         (b"1\ta\n" * 100_001, "over 100000 labels"),
         (b" " * (17 << 20), "over 16 MB"),
@@ -91,6 +104,7 @@ def test_what_is_ambiguous_or_wrong_is_refused_with_its_line(tmp_path, content, 
 
 
 AWKWARD = ["=1+1", "+x", "-3", "@me", "'=kept", 'a "b"; c', "<b> & co", "12", "日本語", "# one", ""]
+AWKWARD += ["x;=2+2", "x; '-1", "[00:09.00] a <00:10.00>", "00:00:01,000 --> 00:00:02,000", '"a"']
 
 
 @pytest.mark.parametrize("format", ["audacity", "csv", "sonic-visualiser", "reaper", "vtt", "wav"])
@@ -103,8 +117,26 @@ def test_labels_read_back_unchanged(tmp_path, format):
 @pytest.mark.parametrize("format", ["csv", "sonic-visualiser", "reaper"])
 def test_no_cell_that_we_write_is_a_formula(tmp_path, format):
     write_labels([Label(1, 1, text) for text in AWKWARD], tmp_path / "a.csv", format=format)
-    cells = (tmp_path / "a.csv").read_text().replace("\n", ",").split(",")
+    cells = (tmp_path / "a.csv").read_text().replace("\n", ",").replace(";", ",").split(",")
     assert not [cell for cell in cells if cell.lstrip('"').startswith(tuple("=+-@"))]
+
+
+@pytest.mark.parametrize("suffix", ["lrc", "srt"])
+def test_text_that_looks_like_a_time_stays_text(tmp_path, suffix):
+    labels = [Label(n, n, text) for n, text in enumerate(AWKWARD) if "<b>" not in text]
+    write_labels(labels, tmp_path / f"a.{suffix}")
+    found = read_labels(tmp_path / f"a.{suffix}")
+    assert [(x.start, x.text) for x in found] == [(x.start, x.text) for x in labels]
+
+
+def test_two_moments_at_one_time_are_both_shown(tmp_path):
+    write_labels([Label(1, 1, "a"), Label(1, 1, "b"), Label(3, 3, "c")], tmp_path / "a.srt")
+    assert [label.end for label in read_labels(tmp_path / "a.srt")] == [3, 3, 7]
+
+
+def test_a_class_on_a_tag_keeps_the_italics_whole(tmp_path):
+    (tmp_path / "a.vtt").write_text("WEBVTT\n\n00:01.000 --> 00:02.000\n<i.loud>Ho</i>\n")
+    assert read_labels(tmp_path / "a.vtt")[0].markup == "<i>Ho</i>"
 
 
 def test_italics_survive_from_one_subtitle_format_to_the_other(tmp_path):
