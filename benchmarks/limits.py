@@ -90,7 +90,7 @@ LIMITS = [
         Limit(f"labels, {format}", 100_000, labels_as(format), read_labels, far=3)
         for format in ("audacity", "reaper", "srt", "vtt", "lrc", "wav")
     ),
-    Limit("lines of labels", 600_000, lines("1.5,a\n", lambda n: "# a\n"), read_labels),
+    Limit("lines of labels", 1_000_000, lines("1.5,a\n", lambda n: "# a\n"), read_labels, far=3),
     Limit("columns", 1000, wide, read_labels),
     Limit("rows of a workbook", 50_000, workbook, read_labels, far=2),
     Limit(

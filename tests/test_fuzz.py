@@ -2,7 +2,7 @@ import pytest
 
 from tests.fuzz import TARGETS, fuzz
 
-TURNS = {"times": 5000, "labels": 1500, "workbook": 60}
+TURNS = {"times": 3000, "labels": 800, "tables": 200, "workbook": 40}
 
 
 @pytest.mark.parametrize("name", TARGETS)

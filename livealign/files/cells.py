@@ -64,7 +64,7 @@ def split_rows(text: str, path: Path, delimiter: str) -> Iterator[Row]:
 
 
 def _is_furniture(first: str, line: str, delimiter: str) -> bool:
-    """Tell Excel's `sep=`, the frequencies under an Audacity label, and Markdown's fences and rules."""
+    """Tell Excel's `sep=`, Audacity's frequencies, and Markdown's fences and rules."""
     is_rule = delimiter == "|" and not line.strip("|-:+= ")
     return first in ("\\", "sep=") or line.startswith("```") or is_rule
 

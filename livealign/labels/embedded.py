@@ -119,16 +119,20 @@ def _add(markers: Sequence[tuple[float, float, bytes]], reading: Reading) -> Non
 def write_wav_cues(labels: Sequence[Label], target: BinaryIO, audio: Path | None) -> None:
     """Write a copy of the WAV file `audio`, or else silence, with these as its cue points."""
     with audio.open("rb") if audio else _silence(labels) as source:
+        chunks = wav_chunks(source, audio)
+        names = [name for name, *_ in chunks]
+        # The old markers go, with the loops that end them, and so do RF64's sizes.
+        old = (b"cue ", b"smpl", b"ds64") if b"cue " in names else (b"ds64",)
         kept, rate = [], 0
-        for name, at, size in wav_chunks(source, audio):
+        for name, at, size in chunks:
             source.seek(at)
             head = source.read(min(size, 8))
-            if name == b"fmt ":
+            if name == b"fmt " and len(head) == 8:
                 rate = int.from_bytes(head[4:], "little")
-            # The old markers go, with the loops that end them, and so do RF64's sizes.
-            if name not in (b"cue ", b"smpl", b"ds64") and not _holds_notes(name, head):
+            if name not in old and not _holds_notes(name, head):
                 kept.append((name, at, size))
-        if not rate or b"data" not in (name for name, _, size in kept if size):
+        has_sound = any(size for name, _, size in kept if name == b"data")
+        if not (rate and has_sound and names.count(b"fmt ") == names.count(b"data") == 1):
             raise InputError(f"{audio}: is not a complete WAV file. Export it as WAV.")
         try:
             markers = _marker_chunks(labels, rate)

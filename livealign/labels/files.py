@@ -20,7 +20,7 @@ from livealign.labels import columns, embedded, lyrics, riff, sheets, subtitles
 from livealign.labels.label import Label
 from livealign.labels.reading import MAX_LABELS, Reading
 
-MAX_LINES = 6 * MAX_LABELS  # A subtitle has a number, times, up to three lines of text and a gap.
+MAX_LINES = 10 * MAX_LABELS  # A subtitle takes several.
 
 Format = Literal["audacity", "csv", "sonic-visualiser", "reaper", "srt", "vtt", "lrc", "wav"]
 

@@ -54,9 +54,10 @@ def _start(rows: Sequence[Row], columns: Mapping[int, Column], delimiter: str) -
             return clocks[0]
         if clocks[0] in rising and first.decimals < 3:
             raise _number_or_time(timed[0], clocks[0])
-    if first.may_be_numbering and rising and len(rows) > 1:
+    if first.may_be_numbering and rising and len(first.values) > 1:
         pair = _Pair(rows, columns, timed[0], rising[0])
-        is_long = first.counts and pair.spans[-1][1] > 2 * pair.spans[-1][0] - pair.spans[-2][0]
+        step = first.values[-1] - first.values[-2]
+        is_long = first.counts and pair.second.values[-1] > first.values[-1] + step
         is_next = rising[0] == timed[0] + 1
         are_names = len(columns) == 2 and columns[rising[0]].counts and not first.counts
         if not are_names and (is_long or not (is_next and pair.is_apart)):

@@ -29,7 +29,8 @@ _STATE_THE_UNIT = (
     "Write seconds, or head the column as in 'live (ms)', 'live (48000Hz)' or 'live (25 fps)'."
 )
 _BLOCK_ROWS = 4096
-_PLAIN = re.compile(r"(?:[0-9]{1,5}\.[0-9]++(?:\t|$))++")
+_SAMPLE_ROWS = 16  # Of a plain block: enough to show its decimal mark.
+_PLAIN = re.compile(r"(?:[0-9]{1,5}(?:\.[0-9]++)?(?:\t|$))++")
 
 _Reader = Callable[[list[Row], list[str]], list[float]]
 
@@ -106,7 +107,8 @@ class _Times:
         if self._scale.unit in (None, "seconds") and _PLAIN.fullmatch("\t".join(cells)):
             with suppress(ValueError):
                 seconds = list(map(float, cells))
-                self.thousands.add(rows[0].line, cells[0])
+                for row, cell in zip(rows[:_SAMPLE_ROWS], cells, strict=False):
+                    self.thousands.add(row.line, cell)
                 return seconds
         return [self._seconds(row, cell) for row, cell in zip(rows, cells, strict=True)]
 
