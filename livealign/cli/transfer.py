@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from livealign.cli.cue_options import FrameRate, TimecodeStart, TimeUnit
 from livealign.cli.terminal import say
 from livealign.files.outputs import check_outputs
 from livealign.files.times import format_time
@@ -30,9 +29,13 @@ def transfer(
     audio: Annotated[
         Path | None, Option(metavar="WAV", help="For a WAV output: the sound to copy into it.")
     ] = None,
-    time_unit: TimeUnit = None,
-    fps: FrameRate = None,
-    timecode_start: TimecodeStart = None,
+    time_unit: Annotated[
+        str | None, Option(metavar="UNIT", help="Of the labels: ms, frames, m.ss, 48000Hz...")
+    ] = None,
+    fps: Annotated[float | None, Option(metavar="RATE", help="Of frames and timecode.")] = None,
+    timecode_start: Annotated[
+        str | None, Option(metavar="HH:MM:SS:FF", help="The timecode at the recording's start.")
+    ] = None,
 ) -> None:
     """Carry labels or subtitles from the reference to the take, or back."""
     check_outputs([output], inputs=[alignment, labels, audio])

@@ -18,6 +18,7 @@ _UNITS = {
     "h:mm:ss": r"(?:h+|hours?|std):(?:m+|min):(?:s+|se[ck])(?:[:.,;]\w+)?|non[ -]?drop|ndf|decimal",
     "m:ss": r"(?:m+|min\w*) ?[:'] ?(?:s+|se[ckg]\w*)(?:[.,]\w+)?",
     "m.ss": r"(?:m+|mins?)[.,](?:s+|se[ck]s?)",
+    "other": r"[cdn]s|(?:centi|deci|nano)s\w*|hundredths?|tenths?|percent|days?|[\d/]+ ?m?s(?:ecs?)?",
     "hours": r"h+:mm|h|hrs?|hours?|std|stunden",
     "bars": r"bars?|beats?|measures?|meas|ticks?|ppq|quarters?|takte?|schlage?|mesures?"
     r"|compas(?:es)?|compassos?|battut[ae]|maat|maten|такты?|小節|小节|拍",
@@ -75,7 +76,7 @@ def stated_scale(time_unit: str | None, fps: float | None) -> Scale:
     if fps is not None and not 1 <= fps <= _MAX_FPS:
         raise InputError(f"fps cannot be {fps}. Give a frame rate, such as 24, 25, 29.97 or 30.")
     heading = read_heading(time_unit or "")
-    if time_unit and (heading.key != ONLY_A_UNIT or heading.scale.unit == "bars"):
+    if time_unit and (heading.key != ONLY_A_UNIT or heading.scale.unit in ("bars", "other")):
         raise InputError(
             f"The time unit cannot be {time_unit[:40]!r}. Give seconds, ms, minutes, frames, "
             "h:mm:ss, m.ss, m:ss:ff, or a rate of samples such as 48000Hz."

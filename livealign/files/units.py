@@ -95,6 +95,11 @@ class Scale:
 
     def _from_number(self, text: str) -> float:
         number = float(text.replace(",", "."))
+        if self.unit == "other":
+            raise InputError(
+                "the times are not seconds, nor another unit that can be read. "
+                "Export seconds, or give --time-unit seconds if that is what they are."
+            )
         if self.unit == "samples":
             if not self.sample_rate_hz:
                 raise InputError(

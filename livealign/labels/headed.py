@@ -83,7 +83,7 @@ def _unnamed_start(table: Table, columns: Mapping[int, Column], reading: Reading
     """Find the times by their looks, in a header whose word for them we do not know."""
     free = [n for n in columns if n not in table.roles and columns[n].holds_times]
     found = [n for n in free if columns[n].is_clock]
-    is_sure = bool(found)
+    is_sure = bool(found) and rises(columns[found[0]].values)  # If not, they may be lengths.
     if not found:
         found = [n for n in free if n < len(table.headings) and table.headings[n].scale.unit]
         is_sure = bool(found or reading.stated.unit)
@@ -100,7 +100,7 @@ def _unnamed_start(table: Table, columns: Mapping[int, Column], reading: Reading
     if not is_sure:
         reading.warn(
             table.header.line,
-            f"took {table.title_of(found[0])} for the time, in seconds. If so, head it 'time'.",
+            f"took {table.title_of(found[0])} for the time. If so, head it 'time'.",
         )
     return found[0]
 

@@ -10,6 +10,7 @@ from livealign.files.doubts import rises
 from livealign.labels.layout import Column, Layout, rough_seconds, two_readings
 
 _AUDACITY_DECIMALS, _SONIC_VISUALISER_DECIMALS = 6, 9
+_CUE_NUMBER = re.compile(r"(cue|lx|s?q) ?[\d.]+", re.I)
 
 
 def headless_layout(rows: Sequence[Row], columns: Mapping[int, Column], delimiter: str) -> Layout:
@@ -20,6 +21,8 @@ def headless_layout(rows: Sequence[Row], columns: Mapping[int, Column], delimite
     after = [n for n in columns if n > start]
     numbers = list(takewhile(lambda n: columns[n].is_all_times, after))
     words = [n for n in columns if n != start and not columns[n].is_all_times]
+    if words[1:] and all(_CUE_NUMBER.fullmatch(cell) for cell in columns[words[0]].cells):
+        words = words[1:] if words[0] < start else words
     layout = Layout(start, text=next(iter(words), None))
     pair = _Pair(rows, columns, start, numbers[0]) if numbers else None
     if pair and pair.is_audacity(delimiter):

@@ -6,7 +6,7 @@ from itertools import islice, takewhile
 
 from livealign.errors import prefixed
 from livealign.files.cells import Row, unprotect
-from livealign.files.headings import read_heading
+from livealign.files.headings import ONLY_A_UNIT, read_heading
 from livealign.files.table import Table, name_lines
 from livealign.files.units import looks_like_time
 from livealign.labels.headed import headed_layout
@@ -26,7 +26,8 @@ def read_sheet(text: str, reading: Reading) -> None:
         _read_list(text, form, reading)
         return
     rows = list(islice(table, MAX_LABELS + 1))
-    if not rows:
+    is_numbered = not rows  # With `#`, unless every row is out of use.
+    if is_numbered:
         rows = list(islice(table.numbered_rows(), MAX_LABELS + 1))
     elif skipped := table.skipped_rows():
         reading.left_out.append(skipped)
@@ -43,7 +44,7 @@ def read_sheet(text: str, reading: Reading) -> None:
         with prefixed(f"{reading.path}:{rows[0].line}: "):
             layout = headless_layout(rows, columns, table.delimiter)
     _check_titles(table, layout, reading)
-    if rows:
+    if rows and not (is_numbered and layout.start == 0):
         _add_labels(table, rows, layout, reading)
         _account_for_columns(table, rows, layout, reading)
 
@@ -127,6 +128,7 @@ def _without_headlines(
         if len(row.cells) == first + 1
         and re.match(r"\W*[^\W\d]{3}", row.cells[first])
         and not re.search(r"\d[:.,]\d|^#", row.cells[first])
+        and read_heading(row.cells[first]).key != ONLY_A_UNIT
     }
     if lines:
         reading.left_out.append(f"{name_lines(sorted(lines))} (no time)")

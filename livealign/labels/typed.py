@@ -20,9 +20,9 @@ _DECIMAL = r"\d{1,9}[.,]\d{1,12}"
 _DASH = r"[-\u2013\u2014\u2192>~]{1,3}"
 _MARKS = r"[\s\u200e\u200f\u202a-\u202e]"
 _LEAD = rf"{_MARKS}*+(?:[-*\u2022\u2013] +)?"
-_NUMBERING = r"(?:(?:cue |lx |q)?\d{1,4}(?:\.\d)?[.):]? +(?:[-\u2013] )?)?"
+_NUMBERING = r"(?:(?:cue |lx |q)?(?P<number>\d{1,4}(?:\.\d)?)[.):]? +(?:[-\u2013] )?)?"
 _GAP = rf"(?:{_MARKS}*+(?:{_DASH}|[:|=])(?: +|(?=[^\W\d]))|{_MARKS}++|$)"
-# Each has the groups start, end and text. The first form that fits a list's first line is its form.
+# Each has the groups start, end and text. A list is in the form that most of its lines fit.
 _FORMS = [
     re.compile(form, re.I)
     for form in (
@@ -41,21 +41,25 @@ def typed_form(text: str, delimiter: str) -> re.Pattern[str] | None:
     """Return the form of a typed list, if the text is more like one than like a table."""
     head = (line.strip() for line in text[:HEAD_CHARACTERS].split("\n"))
     lines = list(islice((line for line in head if line and line[0] != "#"), HEAD_ROWS))
-    loose = [
-        line
-        for line in lines
-        if not any(looks_like_time(cell.strip('" ')) for cell in line.split(delimiter))
-    ]
+    loose = [line for line in lines if not _is_row(line.split(delimiter))]
     counts = [sum(bool(form.fullmatch(line)) for line in loose) for form in _FORMS]
     if max(counts) <= len(lines) - len(loose):
         return None
     return _FORMS[counts.index(max(counts))]
 
 
+def _is_row(cells: list[str]) -> bool:
+    """Tell whether a time has a cell to itself, and is no mere number as in `1:15 Horns, 2`."""
+    times = [cell for cell in cells if looks_like_time(cell.strip('" '))]
+    typed = _TIME_FIRST.fullmatch(cells[0])
+    return bool(times) and not (typed and typed["text"] and all(map(is_number, times)))
+
+
 def typed_rows(text: str, form: re.Pattern[str], reading: Reading) -> tuple[list[Row], list[Row]]:
     """Return the lines that gave no label, and the others as rows of start, end and text."""
     skipped: list[Row] = []
     rows: list[Row] = []
+    has_own_numbers = False
     for number, line in enumerate(map(str.strip, each_line(text)), 1):
         if not line.strip("-=_* "):
             continue
@@ -64,6 +68,8 @@ def typed_rows(text: str, form: re.Pattern[str], reading: Reading) -> tuple[list
         elif match := form.fullmatch(line):
             rows.append(Row(number, [match["start"], match["end"] or "", match["text"]], 3))
             reading.check_count(len(rows))
+            if match.groupdict().get("number") not in (None, str(len(rows))):
+                has_own_numbers = True
         elif rows or re.search(r"\w:\d\d|^\W*\w?[.,]?\d+[.,:]\w", plain(line)):
             raise reading.error(
                 number,
@@ -72,6 +78,8 @@ def typed_rows(text: str, form: re.Pattern[str], reading: Reading) -> tuple[list
             )
         else:
             skipped.append(Row(number, [line], 1))
+    if has_own_numbers:
+        reading.left_out.append("the numbers before the times")
     if rows:
         _check(rows, form, reading)
     return skipped, rows

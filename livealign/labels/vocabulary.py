@@ -48,6 +48,6 @@ NAMES = {
     ),
     "number": (f"#|(?:{_THING})?(?:{_NUMBER})|page|seite|pagina|lx|sq|track|act|scene|akt|szene",),
     "unit": ("timeformat|units?|einheit|unite|fps|rate",),
-    "value": ("value|level|colou?r",),
+    "value": ("value|level|colou?r|(?:fade|follow|delay|wait|up|down)(?:time)?",),
 }
 NUMBER_OR_TEXT = NAMES["text"].index("marker|cue|q")

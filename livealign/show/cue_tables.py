@@ -10,7 +10,8 @@ from operator import attrgetter
 
 from livealign.errors import InputError
 from livealign.files.times import parse_time
-from livealign.labels import Label, read_labels
+from livealign.labels import Label
+from livealign.labels.files import read_and_describe
 from livealign.show.engine.cues import SAME_SECONDS, CueList, normalised
 from livealign.show.schema import checked
 from livealign.show.settings import CueTable, ShowSettings, blame
@@ -22,11 +23,22 @@ from livealign.show.sinks.receivers import Receiver
 _START = attrgetter("start")
 
 
-def make_cues(
-    settings: ShowSettings, sender: OscSender, receivers: Sequence[Receiver]
-) -> tuple[CueList, CueMessages]:
+def read_cue_file(settings: ShowSettings) -> tuple[list[Label], str]:
+    """Return its labels and a line that says what was understood, or nothing if there is none."""
+    if not settings.cues:
+        return [], ""
     with blame(settings, "cues"):
-        labels = read_labels(settings.cues) if settings.cues else []
+        return read_and_describe(
+            settings.cues,
+            time_unit=settings.time_unit,
+            fps=settings.fps,
+            timecode_start=settings.timecode_start,
+        )
+
+
+def make_cues(
+    settings: ShowSettings, labels: list[Label], sender: OscSender, receivers: Sequence[Receiver]
+) -> tuple[CueList, CueMessages]:
     tables = [_read_table(settings, index) for index in range(len(settings.cue))]
     for time, table in tables:
         if time is not None:

@@ -8,7 +8,7 @@ from livealign.files.times import format_time
 from livealign.follow import Follower
 from livealign.reference import Reference
 from livealign.show import wiring
-from livealign.show.cue_tables import make_cues
+from livealign.show.cue_tables import make_cues, read_cue_file
 from livealign.show.engine.commands import Arm, Goto, Offset
 from livealign.show.engine.dispatch import Dispatcher, Sink
 from livealign.show.engine.engine import Engine
@@ -48,7 +48,8 @@ class Rig:
         sender, receivers = OscSender(destinations), wiring.make_receivers(settings)
         self._addressees = [*destinations, *(each.destination for each in receivers)]
         self.is_rush = wiring.warn_of_rush(settings, self._addressees)
-        cue_list, cue_messages = make_cues(settings, sender, receivers)
+        labels, self._cues_understood = read_cue_file(settings)
+        cue_list, cue_messages = make_cues(settings, labels, sender, receivers)
         self._osc_sinks: list[Sink] = [Publisher(sender), *receivers, cue_messages]
         wiring.check_ranges(settings)
         with blame(settings, "reference"):
@@ -128,6 +129,8 @@ class Rig:
 
     def _opening_lines(self) -> Iterator[str]:
         status = self.engine.status
+        if self._cues_understood:
+            yield self._cues_understood
         if late := [cue for cue in status.cues if cue.time > status.duration]:
             yield (
                 f"Warning: cues from number {late[0].number} on lie after the reference's end, "

@@ -64,6 +64,13 @@ class ShowSettings:
         Content | None, Flag(None, "What the reference holds. By default it is told by listening.")
     ] = None
     cues: Annotated[File | None, Flag("FILE", "Markers or subtitles to fire as cues.")] = None
+    time_unit: Annotated[str | None, Flag("UNIT", "Of the cues: ms, frames, m.ss, 48000Hz...")] = (
+        None
+    )
+    fps: Annotated[float | None, Flag("RATE", "Of frames and timecode.")] = None
+    timecode_start: Annotated[
+        str | None, Flag("HH:MM:SS:FF", "The timecode at the reference's start.")
+    ] = None
     skipped: Annotated[
         Skipped, Flag(None, "Which cues fire after a jump over them. [default: none]")
     ] = "none"

@@ -27,6 +27,15 @@ def show_of(folder, text):
     return Show(ShowSettings.load(folder / "show.toml"))
 
 
+def test_a_cue_sheet_is_read_by_the_stated_timecode_and_the_show_says_so(folder):
+    (folder / "cues.txt").write_text("TC,Name\n10:00:01:12,Storm\n")
+    cues, lines = [], []
+    show = show_of(folder, 'fps = 24\ntimecode_start = "10:00:00:00"')
+    show.run(on_cue=cues.append, on_message=lines.append)
+    assert [(cue.time, cue.label) for cue in cues] == [(1.5, "Storm")]
+    assert "1 label, at 0:01.50, from column 'TC', as timecode at 24 fps" in lines[0]
+
+
 def packets_for(folder, receiver, keys):
     show_of(folder, f"[[output]]\nport = {receiver.port}\n{keys}").run()
     receiver.close()

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from pathlib import Path
 
+from livealign.files.cells import format_csv, protect
 from livealign.files.outputs import unwritable
-from livealign.files.table import format_csv, protect
 from livealign.show.engine.dispatch import Delivery
 from livealign.show.engine.events import (
     CommandObeyed,
