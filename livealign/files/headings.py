@@ -18,7 +18,8 @@ _UNITS = {
     "h:mm:ss": r"(?:h+|hours?|std):(?:m+|min):(?:s+|se[ck])(?:[:.,;]\w+)?|non[ -]?drop|ndf|decimal",
     "m:ss": r"(?:m+|min\w*) ?[:'] ?(?:s+|se[ckg]\w*)(?:[.,]\w+)?",
     "m.ss": r"(?:m+|mins?)[.,](?:s+|se[ck]s?)",
-    "other": r"[cdn]s|(?:centi|deci|nano)s\w*|hundredths?|tenths?|percent|days?|[\d/]+ ?m?s(?:ecs?)?",
+    "other": r"[cdn]s|(?:centi|deci|nano)s\w*|hundredths?|tenths?|percent|days?"
+    r"|\d+ ?m?s(?:ecs?)?",
     "hours": r"h+:mm|h|hrs?|hours?|std|stunden",
     "bars": r"bars?|beats?|measures?|meas|ticks?|ppq|quarters?|takte?|schlage?|mesures?"
     r"|compas(?:es)?|compassos?|battut[ae]|maat|maten|такты?|小節|小节|拍",

@@ -8,7 +8,8 @@ from livealign.errors import InputError
 MAX_SECONDS = 1e6  # Eleven days. Anything larger is samples or a date.
 
 _TIME = re.compile(
-    r"\+?(?:[0-9]{1,12}(?::[0-5]?[0-9]){0,2}(?:\.[0-9]*)?|\.[0-9]+|[0-9.]+e[-+]?[0-9]{1,3})", re.I
+    r"\+?(?:[0-9]{1,12}(?::[0-5]?[0-9]){0,2}(?:\.[0-9]*)?|\.[0-9]+"
+    r"|(?:[0-9]++\.?[0-9]*+|\.[0-9]++)[eE][-+]?[0-9]{1,3})"
 )
 # Marks of direction, joiners and the like, which come along when text is pasted.
 _UNSEEN = re.compile("[\u00ad\u061c\u200b-\u200f\u202a-\u202e\u2060-\u2069]")
@@ -23,8 +24,7 @@ def plain(text: str) -> str:
 
 
 def is_time(text: str) -> bool:
-    text = text.strip().replace(",", ".")
-    return bool(_TIME.fullmatch(text)) and text.count(".") < 2 and not text.lower().startswith(".e")
+    return bool(_TIME.fullmatch(text.strip().replace(",", ".")))
 
 
 def parse_time(text: str) -> float:

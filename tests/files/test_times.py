@@ -19,7 +19,7 @@ def test_times_are_read(text, seconds):
     assert parse_time(text) == seconds
 
 
-@pytest.mark.parametrize("text", ["", "-1", "nan", "1:75", "1:2:3:4", "1e", "bar 4"])
+@pytest.mark.parametrize("text", ["", "-1", "nan", "1:75", "1:2:3:4", "1e", "+.E-2", "bar 4"])
 def test_other_text_is_refused(text):
     with pytest.raises(InputError, match="as a time"):
         parse_time(text)
