@@ -33,7 +33,7 @@ class Timing:
         spans = [self._span(row) for row in rows]
         scale = self._scale(self._layout.start, rows[0].cell(self._layout.unit))
         cells = [split_span(row.cell(self._layout.start))[0] for row in rows]
-        self.description = scale.describe(cells[-1])
+        self.description = scale.describe(cells[0])
         for column in self._layout.start, self._layout.end, self._layout.duration:
             if column is not None:
                 thousands = ThousandsCheck(self._scale(column, rows[0].cell(self._layout.unit)))

@@ -181,6 +181,7 @@ TIMECODE = [
     read("Timecode (25fps),Label\n00:01:15:10,Storm\n", [(75.4, "Storm")], fps=30),
     read("Tosca at 25 fps\nTC,Label\n00:01:15:10,Storm\n", [(75.4, "Storm")]),
     read("TC,FPS,Label\n00:01:15:10,25,Storm\n", [(75.4, "Storm")]),
+    read("TC,FPS,Label\n5,,Dawn\n00:01:15:10,25,Storm\n", [TWO[0], (75.4, "Storm")]),
     read("TC,Label\n00:01:00;02,a\n00:10:00;00,b\n", [(60.06, "a"), (599.9994, "b")], fps=29.97),
     read("00;10;00;00,b\n", [(599.9994, "b")], fps=29.97),
     read("TC (29.97 DF),Label\n00:10:00:00,b\n", [(599.9994, "b")]),
