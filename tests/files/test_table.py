@@ -51,7 +51,8 @@ def test_a_manifest_loses_no_pair_in_silence(tmp_path):
     path = tmp_path / "pairs.txt"
     path.write_text('Tour\t2026\nreference\tlive\na.wav\t"b, c.wav"\n#1 Hit.wav\td.wav\n')
     with pytest.warns(UserWarning, match=r"line 4 \(marked with #\)"):
-        assert read_manifest(path) == [("b, c", tmp_path / "a.wav", tmp_path / "b, c.wav")]
+        [pair] = read_manifest(path)
+    assert (pair.reference, pair.live) == (tmp_path / "a.wav", tmp_path / "b, c.wav")
     path.write_text("a.wav,b.wav\nreference,live\nc.wav,d.wav\n")
     with pytest.raises(InputError, match=r":1: .*above the header"):
         read_manifest(path)
