@@ -20,6 +20,7 @@ from livealign.cli.arguments import (
     load_reference,
 )
 from livealign.cli.terminal import progress_bar, say
+from livealign.files import kinds
 from livealign.files.figures import check_plot
 from livealign.files.outputs import check_outputs
 from livealign.files.times import format_time
@@ -69,7 +70,7 @@ def align(
     reference_track: ReferenceTrack = None,
 ) -> None:
     """Map a recorded performance onto its reference, exactly."""
-    check_outputs([output, plot], inputs=[reference, live, anchors])
+    check_outputs((output, kinds.MAP), (plot, kinds.PICTURE), inputs=[reference, live, anchors])
     if plot:
         check_plot(plot)
     source: Reference | Path = reference

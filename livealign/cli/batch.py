@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 from livealign.cli.arguments import Channel, ReferenceChannel, ReferenceTrack, Track
 from livealign.cli.terminal import console, printable, progress_bar, say
+from livealign.files import kinds
 from livealign.files.outputs import check_outputs, make_folder
 from livealign.studio.batch import Result, output_path, run_batch, write_summary
 from livealign.studio.manifest import SUMMARY_NAME, Choices, read_manifest
@@ -36,7 +37,8 @@ def batch(
     make_folder(output)
     outputs = [output_path(output, pair.name, format) for pair in pairs]
     inputs = {manifest, *(path for pair in pairs for path in (pair.reference, pair.live))}
-    check_outputs([*outputs, output_path(output, SUMMARY_NAME, "csv")], inputs=inputs)
+    summary = output_path(output, SUMMARY_NAME, "csv"), kinds.SUMMARY
+    check_outputs(*((path, kinds.MAP) for path in outputs), summary, inputs=inputs)
     done: dict[str, Result] = {}
     with progress_bar(f"Aligning {len(pairs)} pairs") as progress:
         for result in run_batch(pairs, output, suffix=format, jobs=jobs, scheduler=scheduler):

@@ -16,11 +16,15 @@ from livealign.cli.terminal import progress_bar, say
 from livealign.demo.listener import Listener
 from livealign.demo.material import SAMPLE_RATE, make_material
 from livealign.errors import LivealignError
+from livealign.files import kinds
 from livealign.files.outputs import make_folder, replacing
 from livealign.labels import write_labels
 from livealign.show.settings import ShowSettings
 from livealign.studio.plot import plot_against_truth
 from livealign.studio.scoring import Events, cue_errors
+
+# The demo is the same each time, so it replaces only what it would write anyway.
+_OWN_SOUND = kinds.Kind("the demo's own sound", lambda _: False)
 
 
 def demo(
@@ -37,7 +41,7 @@ def demo(
     material = make_material()
     reference_path, live_path = output / "reference.wav", output / "performance.wav"
     for path, audio in (reference_path, material.reference), (live_path, material.live):
-        with replacing(path) as file:
+        with replacing(path, _OWN_SOUND) as file:
             soundfile.write(file, audio, SAMPLE_RATE, format="WAV")
 
     log, cues = output / "log.csv", output / "cues.txt"

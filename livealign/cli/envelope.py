@@ -10,6 +10,7 @@ from livealign.cli.arguments import Channel, Track
 from livealign.envelope import segment_note
 from livealign.envelope.results import format_table, plot_segmentations
 from livealign.envelope.segmentation import DEFAULT_TECHNIQUE
+from livealign.files import kinds
 from livealign.files.figures import check_plot
 from livealign.files.outputs import check_outputs, replacing
 
@@ -33,14 +34,14 @@ def envelope(
     track: Track = None,
 ) -> None:
     """Cut a note's partials into attack, decay, sustain and release."""
-    check_outputs([output, plot], inputs=[note])
+    check_outputs((output, kinds.SEGMENTS), (plot, kinds.PICTURE), inputs=[note])
     if plot:
         check_plot(plot)
     found = segment_note(
         note, whole=whole, technique=technique, refine=not no_refine, channel=channel, track=track
     )
     if output:
-        with replacing(output) as file:
+        with replacing(output, kinds.SEGMENTS) as file:
             file.write(format_table(found).encode())
     else:
         sys.stdout.write(format_table(found))

@@ -8,6 +8,7 @@ from typer import Argument, BadParameter, Option
 from livealign.aligner.aligner import align
 from livealign.cli.arguments import Channel, ReferenceChannel, ReferenceTrack, Track, load_reference
 from livealign.cli.terminal import progress_bar, say
+from livealign.files import kinds
 from livealign.files.outputs import check_outputs
 from livealign.reference.sound import open_sound
 from livealign.studio.report import Take, check_report_size, write_report
@@ -31,7 +32,7 @@ def report(
     log_paths = log or []
     if len(log_paths) > len(live):
         raise BadParameter("there are more logs than takes.")
-    check_outputs([output], inputs=[reference, *live, *log_paths])
+    check_outputs((output, kinds.REPORT), inputs=[reference, *live, *log_paths])
     sound = open_sound(reference, channel=reference_channel, track=reference_track)
     files = [open_sound(path, channel=channel, track=track) for path in live]
     check_report_size([sound, *files])

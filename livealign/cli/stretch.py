@@ -18,6 +18,7 @@ from livealign.cli.arguments import (
     load_reference,
 )
 from livealign.cli.terminal import progress_bar, say
+from livealign.files import kinds
 from livealign.files.outputs import check_outputs, replacing
 from livealign.reference.sound import open_sound
 from livealign.studio.rubberband import format_command, format_time_map, unused_path
@@ -53,7 +54,9 @@ def stretch(
         raise BadParameter("give --output, --timemap or both.")
     if stereo and blend:
         raise BadParameter("give --stereo or --blend, not both.")
-    check_outputs([output, timemap], inputs=[reference, live, alignment])
+    check_outputs(
+        (output, kinds.MADE_SOUND), (timemap, kinds.TIME_MAP), inputs=[reference, live, alignment]
+    )
     if output:
         check_sound_output(output)
     take, sound = AudioFile(live, channel=channel, track=track), None
@@ -84,7 +87,7 @@ def stretch(
 
 def _hand_to_rubber_band(mapped: Alignment, take: AudioFile, timemap: Path, seconds: float) -> None:
     text, source = format_time_map(mapped, take.sample_rate, seconds), take.path
-    with replacing(timemap) as file:
+    with replacing(timemap, kinds.TIME_MAP) as file:
         file.write(text.encode())
     if not take.is_plain:
         source = unused_path(timemap.with_name(f"{timemap.stem}.take.wav"))

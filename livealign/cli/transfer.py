@@ -8,7 +8,7 @@ from typer import Argument, Option
 from livealign.cli.terminal import say
 from livealign.files.outputs import check_outputs
 from livealign.files.times import format_time
-from livealign.labels.files import Format, read_and_describe, write_labels
+from livealign.labels.files import Format, output_kind, read_and_describe, write_labels
 from livealign.studio.transfer import transfer as carry
 from livealign.timeline.alignment import Alignment
 
@@ -38,7 +38,7 @@ def transfer(
     ] = None,
 ) -> None:
     """Carry labels or subtitles from the reference to the take, or back."""
-    check_outputs([output], inputs=[alignment, labels, audio])
+    check_outputs((output, output_kind(output, format, audio)), inputs=[alignment, labels, audio])
     found, understood = read_and_describe(
         labels, time_unit=time_unit, fps=fps, timecode_start=timecode_start
     )

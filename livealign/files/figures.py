@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from livealign.errors import InputError, LivealignError
+from livealign.files import kinds
 from livealign.files.outputs import replacing
 
 if TYPE_CHECKING:
@@ -28,5 +29,5 @@ def new_figure(height_inches: float = 6.5) -> "Figure":
 
 
 def save_figure(figure: "Figure", path: Path) -> None:
-    with replacing(path) as file:
+    with replacing(path, kinds.PICTURE) as file:
         figure.savefig(file, format=path.suffix.lower()[1:], dpi=110)

@@ -7,7 +7,13 @@ from livealign.files.inputs import read_start
 
 Signature = Literal["zip", "midi", "wav"]
 
-_SIGNATURES: dict[bytes, Signature] = {b"PK": "zip", b"MThd": "midi", b"RIFF": "wav"}
+_SIGNATURES: dict[bytes, Signature] = {
+    b"PK": "zip",
+    b"MThd": "midi",
+    b"RIFF": "wav",
+    b"RF64": "wav",
+    b"BW64": "wav",
+}
 
 
 def signature_of(path: Path) -> Signature | None:

@@ -1,24 +1,27 @@
 """Markers inside other files: the cue points of a WAV, and the markers of a MIDI file."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from io import BytesIO
+from itertools import zip_longest
 from pathlib import Path
 from typing import BinaryIO
 
 from livealign.errors import InputError
 from livealign.files.inputs import MEGABYTE
 from livealign.files.midi import read_markers
+from livealign.files.riff import chunk, inner_chunks, wav_chunks
+from livealign.files.signatures import signature_of
 from livealign.files.text import MAX_TEXT_MEGABYTES, is_utf8
 from livealign.labels.label import Label
 from livealign.labels.reading import Reading
-from livealign.labels.riff import chunk, inner_chunks, wav_chunks
 
 _CUE_POINT = struct.Struct("<II4sIII")  # Id, position, chunk, chunk start, block start, sample.
 _LOOP = struct.Struct("<I4xII8x")  # Its cue point's id, start and end.
 _LOOPS_AT, _REGION_TEXT_AT = 36, 20
 _SILENCE_RATE = 8000
+_SILENCE_FORMAT = struct.pack("<HHIIHH", 1, 1, _SILENCE_RATE, _SILENCE_RATE, 1, 8)  # 8 bits, mono.
 
 
 def read_midi_markers(reading: Reading) -> None:
@@ -142,11 +145,34 @@ def write_wav_cues(labels: Sequence[Label], target: BinaryIO, audio: Path | None
             raise InputError("The labels do not fit in a WAV file. Use another format.") from None
         for name, at, size in kept:
             target.write(name + struct.pack("<I", size))
-            source.seek(at)
-            for done in range(0, size, MEGABYTE):
-                target.write(source.read(min(size - done, MEGABYTE)))
+            target.writelines(_pieces(source, at, size))
             target.write(b"\0" * (size % 2))
         target.write(markers)
+
+
+def is_our_silence(path: Path) -> bool:
+    """Tell whether a file is what `write_wav_cues` makes when it has no sound to copy."""
+    if signature_of(path) != "wav" or b"".join(_bodies(path, b"fmt ")) != _SILENCE_FORMAT:
+        return False
+    return not any(piece.strip(b"\x80") for piece in _bodies(path, b"data"))
+
+
+def has_same_sound(path: Path, other: Path) -> bool:
+    pairs = zip_longest(_bodies(path, b"data"), _bodies(other, b"data"))
+    return signature_of(path) == "wav" and all(ours == theirs for ours, theirs in pairs)
+
+
+def _bodies(path: Path, wanted: bytes) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        for name, at, size in wav_chunks(file, path):
+            if name == wanted:
+                yield from _pieces(file, at, size)
+
+
+def _pieces(file: BinaryIO, at: int, size: int) -> Iterator[bytes]:
+    file.seek(at)
+    for done in range(0, size, MEGABYTE):
+        yield file.read(min(size - done, MEGABYTE))
 
 
 def _marker_chunks(labels: Sequence[Label], rate: int) -> bytes:
@@ -165,6 +191,5 @@ def _silence(labels: Sequence[Label]) -> BytesIO:
     seconds = 1 + max((each.end for each in labels), default=0)
     if seconds > 86400:
         raise InputError("The labels do not fit in a WAV file. Use another format.")
-    eight_bit_mono = struct.pack("<HHIIHH", 1, 1, _SILENCE_RATE, _SILENCE_RATE, 1, 8)
     samples = b"\x80" * round(seconds * _SILENCE_RATE)
-    return BytesIO(bytes(12) + chunk(b"fmt ", eight_bit_mono) + chunk(b"data", samples))
+    return BytesIO(bytes(12) + chunk(b"fmt ", _SILENCE_FORMAT) + chunk(b"data", samples))

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Literal
 
 from livealign.errors import InputError
+from livealign.files import kinds
 from livealign.files.cells import HEAD_CHARACTERS
 from livealign.files.headings import stated_scale
 from livealign.files.outputs import replacing
 from livealign.files.signatures import signature_of
 from livealign.files.text import read_text
 from livealign.files.times import format_time, plain
-from livealign.labels import columns, embedded, lyrics, riff, sheets, subtitles
+from livealign.labels import columns, embedded, lyrics, sheets, subtitles
 from livealign.labels.label import Label
 from livealign.labels.reading import MAX_LABELS, Reading
 
@@ -98,25 +99,56 @@ def write_labels(
         For the format "wav": the WAV file to copy the sound from. Without it the sound is silence.
     """
     path, ordered = Path(path), sorted(labels, key=lambda label: label.start)
-    chosen = format or _SUFFIXES.get(path.suffix.lower())
+    chosen, audio = _format_for(path, format), Path(audio) if audio else None
+    with replacing(path, output_kind(path, format, audio)) as file:
+        if chosen == "wav":
+            embedded.write_wav_cues(ordered, file, audio)
+        else:
+            file.write(_FORMATTERS[chosen](ordered).encode())
+
+
+def output_kind(path: Path, format: Format | None, audio: Path | None) -> kinds.Kind:
+    """Return what `write_labels` may replace: labels as text, or a WAV whose sound is not lost."""
+    if _format_for(path, format) != "wav":
+        if audio:
+            raise InputError(f"{audio}: sound is copied only from WAV to WAV. Leave it out.")
+        return kinds.Kind("a file of labels", _is_label_text)
+    if not audio:
+        name = "silence with markers (--audio copies a recording's sound in)"
+        return kinds.Kind(name, embedded.is_our_silence)
+    if signature_of(audio) != "wav":
+        raise InputError(f"{audio}: sound is copied only from WAV to WAV. Leave it out.")
+    return kinds.Kind(
+        f"a copy of {audio}",
+        lambda old: embedded.is_our_silence(old) or embedded.has_same_sound(old, audio),
+    )
+
+
+def _format_for(path: Path, format: str | None) -> str:
+    chosen = format or _SUFFIXES.get(path.suffix.lower(), "")
     if chosen != "wav" and chosen not in _FORMATTERS:
         raise InputError(f"{path}: cannot tell the format. End it in {', '.join(_SUFFIXES)}.")
-    if audio and (chosen != "wav" or not riff.is_wav(Path(audio))):
-        raise InputError(f"{audio}: sound is copied only from WAV to WAV. Leave it out.")
-    with replacing(path) as file:
-        if chosen == "wav":
-            embedded.write_wav_cues(ordered, file, Path(audio) if audio else None)
-        else:
-            file.write(_FORMATTERS[str(chosen)](ordered).encode())
+    return chosen
+
+
+def _is_label_text(path: Path) -> bool:
+    if signature_of(path) or kinds.kind_of(path):
+        return False
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            is_emptied = any(read_text(path) == write([]) for write in _FORMATTERS.values())
+            return is_emptied or bool(read_labels(path))
+    except InputError:
+        return False
 
 
 def _read(
     path: Path, time_unit: str | None, fps: float | None, timecode_start: str | None
 ) -> Reading:
     reading = Reading(path, stated_scale(time_unit, fps), timecode_start)
-    if riff.is_wav(path):
+    if (signature := signature_of(path)) == "wav":
         embedded.read_wav_cues(reading)
-    elif signature_of(path) == "midi":
+    elif signature == "midi":
         embedded.read_midi_markers(reading)
     else:
         text = read_text(path)

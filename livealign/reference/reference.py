@@ -10,6 +10,7 @@ import numpy as np
 
 from livealign.audio.mixing import mixed
 from livealign.errors import InputError
+from livealign.files import kinds
 from livealign.files.outputs import replacing
 from livealign.files.signatures import signature_of
 from livealign.frames.bands import FRAME_RATE_HZ
@@ -93,7 +94,7 @@ class Reference:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a prepared file (.npz), which `load` opens without analysing anything."""
-        with replacing(Path(path)) as file:
+        with replacing(Path(path), kinds.PREPARED) as file:
             np.savez(
                 file,
                 format_version=FORMAT_VERSION,

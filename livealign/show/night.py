@@ -6,23 +6,25 @@ from pathlib import Path
 from livealign.aligner.aligner import align
 from livealign.audio.files import further_parts
 from livealign.errors import InputError, LivealignError
-from livealign.files.outputs import check_outputs
+from livealign.files import kinds
+from livealign.files.outputs import check_outputs, set_aside
 from livealign.reference import Reference
 from livealign.show.engine.dispatch import Sink
 from livealign.show.settings import ShowSettings, blame, files_read
 from livealign.show.sinks.log import EventLog, Log
-from livealign.show.sinks.recorder import Recorder, check_recording
+from livealign.show.sinks.recorder import Recorder
 from livealign.show.sources.streams import Source
 from livealign.timeline.alignment import Alignment
 
-_NAMES = "log", "events", "record", "refine"
+_NIGHT_KINDS = {"log": kinds.LOG, "events": kinds.EVENTS, "record": kinds.RECORDING}
+_KINDS = _NIGHT_KINDS | {"refine": kinds.MAP}
 
 
 class NightFiles:
     """Their names are checked when this is made, and nothing is written until `open`."""
 
     def __init__(self, settings: ShowSettings) -> None:
-        named = {name: getattr(settings, name) for name in _NAMES}
+        named = {name: getattr(settings, name) for name in _KINDS}
         self._paths = {name: Path(value) for name, value in named.items() if value}
         self._is_spare_copy = False
         if settings.refine and not settings.record:
@@ -32,12 +34,17 @@ class NightFiles:
         taken = files_read(settings)
         for name, path in self._paths.items():
             with blame(settings, name):
-                check_outputs([path], inputs=taken)
-                if name == "record":
-                    check_recording(path)
+                for part in (path, *further_parts(path)) if name == "record" else (path,):
+                    check_outputs((part, _KINDS[name]), inputs=taken)
             taken.append(path)
 
     def open(self, source: Source, say: Callable[[str], None]) -> Iterator[Sink]:
+        paths = [path for name, path in self._paths.items() if name in _NIGHT_KINDS]
+        # A link stays where it is, and goes on leading to tonight's file.
+        paths = [path.resolve() if path.is_symlink() else path for path in paths]
+        if moved := set_aside([[path, *further_parts(path)] for path in paths]):
+            kept = ", ".join(f"{old} as {new.name}" for old, new in moved)
+            say(f"Kept from an earlier run: {kept}")
         if path := self._paths.get("record"):
             yield Recorder(path, sample_rate=source.sample_rate, channels=source.channels)
             if not self._is_spare_copy:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from livealign.errors import LivealignError, MismatchError
+from livealign.files import kinds
 from livealign.files.cells import format_csv, protect
 from livealign.files.outputs import replacing
 from livealign.studio.manifest import SUMMARY_NAME, Pair
@@ -47,7 +48,7 @@ def run_batch(
 
 
 def write_summary(results: Sequence[Result], folder: Path) -> None:
-    with replacing(output_path(folder, SUMMARY_NAME, "csv")) as file:
+    with replacing(output_path(folder, SUMMARY_NAME, "csv"), kinds.SUMMARY) as file:
         rows = [Result._fields, *(map(protect, result) for result in results)]
         file.write(format_csv(rows).encode(errors="replace"))
 

@@ -12,6 +12,7 @@ import numpy as np
 import soundfile
 
 from livealign.errors import InputError
+from livealign.files import kinds
 from livealign.files.outputs import replacing
 from livealign.model.pitch import describe_pitch
 from livealign.reference.sound import Sound, mono_blocks
@@ -58,7 +59,7 @@ def write_report(
     page, script = (folder.joinpath(x).read_text("utf-8") for x in ("report.html", "report.js"))
     # With no "<" in the data, no file's name can end the script that holds it.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
-    with replacing(output) as file:
+    with replacing(output, kinds.REPORT) as file:
         file.write(page.replace("/* script */", script).replace("/* data */", text, 1).encode())
 
 

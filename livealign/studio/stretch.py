@@ -13,6 +13,7 @@ from livealign.audio.files import AudioFile
 from livealign.audio.mixing import mixed
 from livealign.audio.wsola import wsola
 from livealign.errors import InputError
+from livealign.files import kinds
 from livealign.files.outputs import replacing, unwritable
 from livealign.reference.sound import Sound, mono_blocks
 from livealign.timeline.alignment import Alignment
@@ -76,12 +77,13 @@ def _sound_output(
         sound.write(block if subtype == "FLOAT" else block.clip(-1, 1))
         return int(sound.frames)
 
-    with replacing(output) as file:
+    with replacing(output, kinds.MADE_SOUND) as file:
         try:
             # By descriptor, so that a full disk is an error and not a traceback in a callback.
             with soundfile.SoundFile(
                 file.fileno(), "w", rate, channels, subtype, format=container, closefd=False
             ) as sound:
+                sound.comment = kinds.SOUND_MARK
                 yield write
         except (soundfile.SoundFileError, AssertionError) as error:
             raise unwritable(output, OSError(0, str(error) or "the disk is full")) from None

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from livealign.errors import InputError
+from livealign.files import kinds
 from livealign.files.outputs import replacing
 from livealign.files.text import read_text
 from livealign.timeline.curves import smooth
@@ -102,7 +103,7 @@ class Alignment:
         """Write JSON if the name ends in .json, and otherwise CSV."""
         path = Path(path)
         text = self.to_json() if path.suffix.lower() == ".json" else self.to_csv()
-        with replacing(path) as file:
+        with replacing(path, kinds.MAP) as file:
             file.write(text.encode())
 
     def to_csv(self) -> str:

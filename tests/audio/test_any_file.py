@@ -145,8 +145,9 @@ def test_a_recording_that_rolled_over_is_read_as_one(reference, clean, tmp_path,
     soundfile.write(tmp_path / "a.wav", AUDIO[:RATE], RATE)  # Not full, so it has no parts.
     assert AudioFile(tmp_path / "a.wav").duration == 1
     (tmp_path / "a.wav").unlink()
+    recording = recorder.Recorder(tmp_path / "a.wav", sample_rate=RATE, channels=1)
     with pytest.raises(livealign.InputError, match=r"part2\.wav: a recording is never overwritten"):
-        recorder.Recorder(tmp_path / "a.wav", sample_rate=RATE, channels=1)
+        recording.write([BlockHeard(0.0, AUDIO[:, None])])
 
 
 @pytest.mark.parametrize(

@@ -225,7 +225,8 @@ def test_a_silent_file_gets_one_line(reference_path, take_path, tmp_path):
         (("--channel", "2"), "no channel 2"),
         (("--log", "missing/log.csv"), "no folder"),
         (("--log", "in.wav"), "already uses"),
-        (("--record", "old.wav"), "never overwritten"),
+        (("--log", "old.wav"), "is a recording"),
+        (("--record", "in.wav"), "already uses"),
     ],
 )
 def test_a_bad_option_gets_one_line_and_destroys_nothing(

@@ -241,6 +241,13 @@ def test_a_fast_run_warns_only_of_receivers_on_other_machines():
     assert not warn_of_rush(ShowSettings(), [desk])
 
 
+def test_a_show_warns_of_a_fast_run_before_it_sends_anything(folder, receiver, monkeypatch):
+    monkeypatch.setattr(Destination, "is_elsewhere", True)
+    with pytest.warns(UserWarning, match=f"whole show to {receiver.address}"):
+        show_of(folder, f'[[output]]\npreset = "qlab"\nport = {receiver.port}')
+    assert not receiver.packets
+
+
 def test_a_long_label_is_cut_in_an_address_as_in_an_argument(folder, receiver):
     (folder / "cues.txt").write_text(f"1\t1\t{'é' * 5000}\n", "utf-8")
     [packet] = packets_for(folder, receiver, 'cue = ["/cue/{label}/start", "{label}"]')

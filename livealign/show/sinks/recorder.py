@@ -6,15 +6,11 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from livealign.audio.files import further_parts, part_path, part_samples
+from livealign.audio.files import part_path, part_samples
 from livealign.errors import InputError
+from livealign.files.outputs import has_content
 from livealign.show.engine.dispatch import Delivery
 from livealign.show.engine.events import BlockHeard
-
-
-def check_recording(path: Path) -> None:
-    for each in filter(Path.exists, (path, *further_parts(path))):
-        raise InputError(f"{each}: a recording is never overwritten. Record to another name.")
 
 
 class Recorder:
@@ -55,10 +51,11 @@ class Recorder:
             part_path(self._path, self._parts),
             part_samples(self._channels),
         )
-        check_recording(path)
+        if has_content(path):
+            raise InputError(f"{path}: a recording is never overwritten. Record to another name.")
         try:
             self._file = soundfile.SoundFile(
-                path, "x", self._sample_rate, self._channels, "FLOAT", format="WAV"
+                path, "w", self._sample_rate, self._channels, "FLOAT", format="WAV"
             )
         except (OSError, soundfile.SoundFileError):
             raise InputError(f"{path}: cannot be created. Check the folder and disk.") from None

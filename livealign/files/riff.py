@@ -7,16 +7,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from livealign.errors import InputError
-from livealign.files.inputs import read_start
 
 _HEADER = struct.Struct("<4sI")
 _NAME = re.compile(rb"[\w ]{4}")
 _UNSET_SIZE = 0xFFFFFFFF
 _MAX_CHUNKS = 10_000  # A real file has a dozen.
-
-
-def is_wav(path: Path) -> bool:
-    return read_start(path).startswith((b"RIFF", b"RF64", b"BW64"))
 
 
 def wav_chunks(file: BinaryIO, path: Path | None) -> list[tuple[bytes, int, int]]:
@@ -67,7 +62,7 @@ def chunk(name: bytes, body: bytes) -> bytes:
 
 def _is_sound(file: BinaryIO, at: int, end: int) -> bool:
     """Tell whether more samples follow, and not the file's end, a chunk or a tag."""
-    if end - at <= 1 or _peek(file, at, 3) in (b"ID3", b"TAG"):
+    if end - at <= 1 or _peek(file, at, 8).startswith((b"ID3", b"TAG", b"APETAGEX")):
         return False
     return not _begins_chunk(file, at, end) and not (at % 2 and _begins_chunk(file, at + 1, end))
 
