@@ -11,20 +11,44 @@ import faulthandler
 import io
 import math
 import random
+import socket
 import struct
 import tempfile
 import time
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import count, takewhile
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
+from unittest.mock import patch
 
-from livealign import Alignment, InputError, Label, ShowSettings, read_labels, write_labels
+import numpy as np
+from pythonosc.osc_message_builder import build_msg
+
+from livealign import (
+    Alignment,
+    Follower,
+    InputError,
+    Label,
+    Reference,
+    ShowSettings,
+    read_labels,
+    write_labels,
+)
 from livealign.files.headings import read_heading
 from livealign.files.times import is_time, parse_time
 from livealign.files.units import looks_like_time
+from livealign.show import wiring
+from livealign.show.console.control import Control
+from livealign.show.cue_tables import make_cues
+from livealign.show.engine.cues import CueList
+from livealign.show.engine.engine import Engine
+from livealign.show.settings import validated
+from livealign.show.sinks.network import Destination
+from livealign.show.sinks.osc import OscSender
 from livealign.studio.manifest import read_manifest
 from livealign.studio.scoring import read_truth
 from livealign.timeline.alignment import read_anchors
@@ -128,7 +152,68 @@ def run_times(data: bytes, _: Path) -> None:
 
 def run_show_file(data: bytes, path: Path) -> None:
     path.write_bytes(data)
-    attempt(ShowSettings.load, path)
+    attempt(_wire, path)
+
+
+def _wire(path: Path) -> None:
+    """Make all of a show that needs no other file. No name is looked up, and nothing is sent."""
+    settings = validated(ShowSettings.load(path))
+    look_up = socket.getaddrinfo
+
+    def numeric(host, port, family=0, type=0, **_):
+        return look_up(host, port, family, type, flags=socket.AI_NUMERICHOST)
+
+    with patch.object(socket, "getaddrinfo", numeric):
+        sender, receivers = OscSender([]), wiring.make_receivers(settings)
+        wiring.make_destinations(settings)
+        wiring.check_ranges(settings)
+        wiring.make_control(settings, None)
+    make_cues(settings, [Label(1, 1, "a")], sender, receivers)
+
+
+@cache
+def _follower() -> tuple[Follower, float]:
+    reference = Reference.load(Path(__file__).parent / "saved/reference-1.npz")
+    return Follower(reference, sample_rate=8000), reference.duration
+
+
+def run_control(data: bytes, _: Path) -> None:
+    """Hand a packet to the control port's reader, and let a real engine obey what comes of it."""
+    (follower, duration), blocks = _follower(), [None, np.zeros(80, np.float32)]
+    source = SimpleNamespace(
+        sample_rate=8000, is_down=False, clock=lambda: 0.0, read=lambda _: blocks.pop()
+    )
+    engine = Engine(source, follower, CueList([Label(2, 2, "Coda")]), duration=duration)
+    control, events = Control(Destination("127.0.0.1", 0), [], engine), []
+    with patch.object(time, "sleep"):
+        control.receive(data, "127.0.0.1")
+    engine.run(events.append)
+    assert 0 <= engine.status.position.reference_time <= duration
+    assert abs(engine.status.offset_seconds) <= 10
+    assert math.isfinite(events[-1].seconds)
+
+
+def show_file_seeds() -> list[bytes]:
+    saved = (Path(__file__).parent / "saved/show-1.toml").read_bytes()
+    return [
+        saved,
+        b'reference = "~/a.wav"\nosc = ["127.0.0.1:1", "[::1]:2"]\nallow = "127.0.0.0/8"\n',
+        b'output = [{preset = "resolume-clips", release = true, cue = ["/{label}", 1.0]}]\n',
+        b'[[cue]]\ntime = 1.5\nlabel = "a"\n[[cue]]\ntime = "1.5"\nosc = "/{time}"\n'
+        b'[[cue]]\nlabel = "a"\nosc = ["/b", "{number}", -2]\n',
+    ]
+
+
+def control_seeds() -> list[bytes]:
+    said = [("goto", "Coda"), ("goto", "0:03.5"), ("goto", 4.5), ("goto", 2**40), ("arm", True)]
+    said += [("offset", -0.25), ("hold", 1), ("resume", []), ("reset", 0.0)]
+    messages = [build_msg(f"/livealign/{name}", value).dgram for name, value in said]
+    messages.append(b"/livealign/offset\0\0\0,d\0\0" + struct.pack(">d", 0.5))
+
+    def bundle(*packets):
+        return b"#bundle\0" + bytes(8) + b"".join(len(x).to_bytes(4) + x for x in packets)
+
+    return [*messages, bundle(*messages[:3]), bundle(bundle(messages[5]), messages[6])]
 
 
 def label_seeds() -> list[bytes]:
@@ -198,10 +283,8 @@ TARGETS = {
     "tables": Target(run_tables, table_seeds),
     "labels": Target(run_labels, label_seeds),
     "workbook": Target(run_workbook, workbook_seeds),
-    "show-file": Target(
-        run_show_file,
-        lambda: [b'reference = "a.wav"\nosc = ["h:1"]\n[[output]]\npreset = "qlab"\n'],
-    ),
+    "show-file": Target(run_show_file, show_file_seeds),
+    "control": Target(run_control, control_seeds),
 }
 
 
