@@ -1,42 +1,20 @@
-"""What each limit on sound and MIDI costs: at a half, just below, just over and far over.
+"""Files of any size for each limit on sound and MIDI. `benchmarks.limits` measures them."""
 
-Usage, from the top folder: python -m benchmarks.sound_limits [WORD [SCALE]]      (Linux)
-With WORD, only the limits whose name has it. A SCALE such as 0.1 shrinks the two files that are
-read whole. Each file is read in a process of its own, under a cap on memory and time. Seconds are
-the processor's, and memory is the peak above that of a small file.
-"""
-
-import multiprocessing
-import resource
 import struct
-import sys
-import tempfile
-import time
-from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import soundfile
 
-from livealign import InputError, Reference
+from benchmarks.limits import MEGABYTE, Limit
+from livealign import Reference
 from livealign.envelope import segment_note
 from livealign.reference.sound import open_sound
 from livealign.studio.report import check_report_size, write_report
 from tests.media import write_media
 
-CAP_BYTES, CAP_SECONDS = 4 << 30, 1800
-HOUR, MEGABYTE = 3600, 1 << 20
-
-
-class Limit(NamedTuple):
-    name: str
-    size: int
-    write: Callable[[Path, int], object]  # Makes a file of a given size, in the limit's unit.
-    read: Callable[[Path], object] = partial(Reference.load, content="music")
-    far: float = 3  # How many times over the limit the largest file is.
+HOUR = 3600
+analyse = partial(Reference.load, content="music")
 
 
 def tone(seconds, rate=4000, channels=1):
@@ -96,55 +74,13 @@ def report(path):
 
 
 LIMITS = [
-    Limit("Hz", 384_000, wav_at_rate),
-    Limit("channels", 256, wav_of_channels),
+    Limit("Hz", 384_000, wav_at_rate, analyse),
+    Limit("channels", 256, wav_of_channels, analyse),
     Limit("seconds of a note", 60, partial(wav, rate=48000), segment_note),
-    Limit("bytes of MIDI, all held", 4 * MEGABYTE, held_notes),
-    Limit("bytes of MIDI, bending", 4 * MEGABYTE, bends),
-    Limit("seconds of WAV", 24 * HOUR, wav, far=2),
-    Limit("seconds of a hole", 24 * HOUR, hole, far=10),
-    Limit("seconds of MIDI", 24 * HOUR, long_score, far=1.6),
+    Limit("bytes of MIDI, all held", 4 * MEGABYTE, held_notes, analyse),
+    Limit("bytes of MIDI, bending", 4 * MEGABYTE, bends, analyse),
+    Limit("seconds of WAV", 24 * HOUR, wav, analyse, far=2),
+    Limit("seconds of a hole", 24 * HOUR, hole, analyse, far=10),
+    Limit("seconds of MIDI", 24 * HOUR, long_score, analyse, far=1.6),
     Limit("seconds in a report", 10 * HOUR, wav, report, far=2),
 ]
-
-
-def megabytes(field):
-    status = Path("/proc/self/status").read_text()
-    return int(status.split(f"{field}:")[1].split()[0]) / 1024
-
-
-def measure(read, small, path, results):
-    resource.setrlimit(resource.RLIMIT_DATA, (CAP_BYTES, CAP_BYTES))
-    resource.setrlimit(resource.RLIMIT_CPU, (CAP_SECONDS, CAP_SECONDS))
-    with suppress(InputError):
-        read(small)  # Loads the kernels.
-    before, began, outcome = megabytes("VmRSS"), time.process_time(), "read"
-    try:
-        read(path)
-    except InputError:
-        outcome = "refused"
-    results.put((outcome, time.process_time() - began, megabytes("VmHWM") - before))
-
-
-def run(limit, share):
-    context = multiprocessing.get_context("spawn")
-    with tempfile.TemporaryDirectory() as folder:
-        limit.write(small := Path(folder) / "small", max(limit.size // 5000, 2))
-        limit.write(path := Path(folder) / "input", round(share * limit.size))
-        results = context.SimpleQueue()
-        process = context.Process(target=measure, args=(limit.read, small, path, results))
-        process.start()
-        process.join()
-    return "over the cap" if results.empty() else "{} in {:.1f} s, {:.0f} MB".format(*results.get())
-
-
-def main(word="", scale="1"):
-    print("| Limit | Half | Just below | Just over | Far over |\n|---|---|---|---|---|")
-    for limit in (limit for limit in LIMITS if word in limit.name):
-        shares = 0.5 * float(scale), 0.99 * float(scale), 1.01, limit.far
-        cells = (run(limit, share) for share in shares)
-        print(f"| {limit.size:,} {limit.name} | {' | '.join(cells)} |", flush=True)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
