@@ -1,31 +1,49 @@
 """Where a file holds more sound than its header tells, which no decoder notices by itself."""
 
 import mmap
+import re
 import struct
 from pathlib import Path
+from typing import BinaryIO
 
+from livealign.files.inputs import MEGABYTE
 from livealign.files.riff import wav_chunks
 from livealign.files.signatures import signature_of
 
 # The first page of a stream: the pattern, version 0, the flag "beginning", and position 0.
 _FIRST_OGG_PAGE = b"OggS\0\x02" + bytes(8)
 _OGG_HEADER_BYTES = 27  # The last of them counts the bytes that give the page's size.
+_FLAC_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")  # The mark, and the 34 bytes of STREAMINFO.
 _MAX_TRAILER_BYTES = 4096  # After the samples: padding to a disk sector, or an old tag.
 
 
-def ogg_links(path: Path) -> list[range]:
-    """Return the bytes of each Ogg file that was chained into this one; none for other formats."""
-    starts, page_end = [], -1
+def chain_links(path: Path) -> list[range]:
+    """Return the bytes of each Ogg or FLAC file that was joined into this one; none for others."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        at = data.find(_FIRST_OGG_PAGE, 0, len(_FIRST_OGG_PAGE))
-        while 0 <= at < len(data) - _OGG_HEADER_BYTES:
-            if at != page_end:  # Streams that play together have their first pages side by side.
-                starts.append(at)
-            sizes_at = at + _OGG_HEADER_BYTES
-            sizes = data[sizes_at : sizes_at + data[sizes_at - 1]]
-            page_end = sizes_at + len(sizes) + sum(sizes)
-            at = data.find(_FIRST_OGG_PAGE, page_end)
+        starts = _flac_starts(file) if _FLAC_START.match(data[:8]) else _ogg_starts(data)
         return list(map(range, starts, [*starts[1:], len(data)]))
+
+
+def _flac_starts(file: BinaryIO) -> list[int]:
+    """Read in pieces: mapped, hours of FLAC would all count as the process's memory."""
+    starts: list[int] = []
+    for at in range(0, file.seek(0, 2), MEGABYTE):
+        file.seek(at)
+        starts += (at + found.start() for found in _FLAC_START.finditer(file.read(MEGABYTE + 7)))
+    return starts
+
+
+def _ogg_starts(data: mmap.mmap) -> list[int]:
+    starts, page_end = [], -1
+    at = data.find(_FIRST_OGG_PAGE, 0, len(_FIRST_OGG_PAGE))
+    while 0 <= at < len(data) - _OGG_HEADER_BYTES:
+        if at != page_end:  # Streams that play together have their first pages side by side.
+            starts.append(at)
+        sizes_at = at + _OGG_HEADER_BYTES
+        sizes = data[sizes_at : sizes_at + data[sizes_at - 1]]
+        page_end = sizes_at + len(sizes) + sum(sizes)
+        at = data.find(_FIRST_OGG_PAGE, page_end)
+    return starts
 
 
 def unclosed_wav_seconds(path: Path) -> float | None:

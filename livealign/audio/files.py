@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import soundfile
 
-from livealign.audio.containers import ogg_links, unclosed_wav_seconds
+from livealign.audio.containers import chain_links, unclosed_wav_seconds
 from livealign.audio.pcm import (
     BLOCK_SAMPLES,
     MAX_CHANNELS,
@@ -111,7 +111,10 @@ class AudioFile:
             raise InputError(f"{self.path}: is silent. {remedy}.")
 
     def _read_header(self) -> None:
-        self._links, self._unclosed_seconds = ogg_links(self.path), unclosed_wav_seconds(self.path)
+        self._links, self._unclosed_seconds = (
+            chain_links(self.path),
+            unclosed_wav_seconds(self.path),
+        )
         self._is_native, self._is_damaged, self._tracks, is_exact = False, False, 1, True
         with suppress(soundfile.SoundFileError), self._open_native() as file:
             self.sample_rate, self._all_channels = int(file.samplerate), int(file.channels)

@@ -45,7 +45,7 @@ def replacing(path: Path, kind: Kind) -> Iterator[BinaryIO]:
     is_stream = path.exists() and not path.is_file()  # A pipe or a device cannot be swapped.
     partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
-        with (path if is_stream else partial).open("wb") as file:
+        with path.open("wb") if is_stream else partial.open("w+b") as file:
             yield file
             if is_stream:
                 return

@@ -112,7 +112,7 @@ def output_kind(path: Path, format: Format | None, audio: Path | None) -> kinds.
     if _format_for(path, format) != "wav":
         if audio:
             raise InputError(f"{audio}: sound is copied only from WAV to WAV. Leave it out.")
-        return kinds.Kind("a file of labels", _is_label_text)
+        return kinds.LABELS
     if not audio:
         name = "silence with markers (--audio copies a recording's sound in)"
         return kinds.Kind(name, embedded.is_our_silence)
@@ -129,17 +129,6 @@ def _format_for(path: Path, format: str | None) -> str:
     if chosen != "wav" and chosen not in _FORMATTERS:
         raise InputError(f"{path}: cannot tell the format. End it in {', '.join(_SUFFIXES)}.")
     return chosen
-
-
-def _is_label_text(path: Path) -> bool:
-    if signature_of(path) or kinds.kind_of(path):
-        return False
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            is_emptied = any(read_text(path) == write([]) for write in _FORMATTERS.values())
-            return is_emptied or bool(read_labels(path))
-    except InputError:
-        return False
 
 
 def _read(

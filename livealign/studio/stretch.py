@@ -83,10 +83,11 @@ def _sound_output(
             with soundfile.SoundFile(
                 file.fileno(), "w", rate, channels, subtype, format=container, closefd=False
             ) as sound:
-                sound.comment = kinds.SOUND_MARK
+                sound.comment = kinds.SOUND_COMMENT
                 yield write
         except (soundfile.SoundFileError, AssertionError) as error:
             raise unwritable(output, OSError(0, str(error) or "the disk is full")) from None
+        kinds.seal_sound(file)
 
 
 def _on_disk(take: AudioFile, scratch: BinaryIO) -> np.ndarray:

@@ -73,3 +73,13 @@ def test_a_short_block_of_many_channels_is_taken_after_a_longer_one(reference):
     follower = Follower(reference, sample_rate=RATE)
     follower.process(np.zeros((439, 64)))
     assert follower.process(np.zeros((2, 64))).live_time == pytest.approx(0.01)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_joined_flac_files_are_read_to_their_end(tmp_path, stereo):
+    joined = b""
+    for half in np.split(stereo, 2):
+        soundfile.write(tmp_path / "a.flac", half, RATE)
+        joined += (tmp_path / "a.flac").read_bytes()
+    (tmp_path / "a.flac").write_bytes(joined)
+    np.testing.assert_allclose(read(tmp_path / "a.flac"), stereo.mean(axis=1), atol=1e-4)

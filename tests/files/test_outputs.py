@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from typing import get_args
 
 import mido
 import pytest
@@ -11,6 +12,7 @@ import livealign as package
 from livealign import InputError, Label
 from livealign.files import kinds
 from livealign.files.outputs import replacing
+from livealign.labels.files import Format
 from tests import stage
 from tests.notes import make_note
 from tests.system import assert_refused, livealign
@@ -36,6 +38,7 @@ WRITERS = {
     "night.wav": f"{FOLLOW} --record",
 }
 USERS_FILES = "other.wav", "other.flac", "score.mid", "show.toml", "given.csv", "score.pdf"
+USERS_FILES += "sheet.csv", "notes.txt", "edit.flac"
 
 
 def run(name, folder, output=None):
@@ -55,8 +58,16 @@ def made(tmp_path_factory):
     (folder / "score.pdf").write_text("%PDF-1.4\n")
     track = mido.MidiTrack([mido.MetaMessage("marker", text="A", time=480)])
     mido.MidiFile(tracks=[track]).save(folder / "score.mid")
+    (folder / "sheet.csv").write_text("Cue,Time,Label,Who\n1,0:05,Dawn,LX\n")
+    (folder / "notes.txt").write_text("19:30 call\n20:15 break\n")
     for name in WRITERS:
         assert run(name, folder).returncode == 0, name
+    with (  # An edit of a stretched take, which has its comment.
+        soundfile.SoundFile(folder / "fitted.flac") as fitted,
+        soundfile.SoundFile(folder / "edit.flac", "w", stage.RATE, 1) as edit,
+    ):
+        edit.comment = fitted.comment
+        edit.write(0.5 * fitted.read())
     return folder
 
 
@@ -78,12 +89,19 @@ def test_an_output_replaces_no_file_of_another_kind(made, name):
 
 @pytest.mark.parametrize("name", [*WRITERS][:-3])
 def test_a_result_replaces_its_own_kind(made, name):
-    # Another file of that kind: this one, with a little more at its end.
-    data, again = (made / name).read_bytes(), made / f"again{Path(name).suffix}"
-    again.write_bytes(earlier := data + (b"\n" if data.endswith(b"\n") else bytes(8)))
-    assert run(name, made, again).returncode == 0
-    assert again.read_bytes() != earlier
-    again.unlink()
+    # The same command on other files, so that what it writes is not what is there.
+    again = Path(shutil.copy(made / name, made / f"again{Path(name).suffix}"))
+    command = WRITERS[name].replace("given.csv", "map.csv").replace("note.wav", "other.wav")
+    command = command.replace("ref.wav take", "take.wav ref").replace("prepare ref", "prepare take")
+    assert livealign(*command.split(), again, cwd=made).returncode == 0
+    assert again.read_bytes() != (made / name).read_bytes()
+
+
+@pytest.mark.parametrize("format", get_args(Format))
+def test_labels_replace_labels_of_every_format(tmp_path, format):
+    for labels in ([], [Label(1, 1, "a")], [Label(1, 2, "b")], [Label(3, 4, "c")]):
+        package.write_labels(labels, tmp_path / "a", format=format)
+    assert [label.text for label in package.read_labels(tmp_path / "a")] == ["c"]
 
 
 def test_python_keeps_the_same_rule(made, reference):
@@ -107,12 +125,6 @@ def test_markers_may_be_put_into_a_recording_whose_sound_is_kept(made, tmp_path)
         package.write_labels([Label(1, 1, text)], path, audio=path)
     assert package.read_labels(path) == [Label(1, 1, "b")]
     assert (soundfile.read(path)[0] == soundfile.read(made / "other.wav")[0]).all()
-
-
-def test_labels_replace_a_file_to_which_none_were_carried(tmp_path):
-    for labels in ([], [Label(1, 2, "a")]):
-        package.write_labels(labels, tmp_path / "a.vtt")
-    assert package.read_labels(tmp_path / "a.vtt") == labels
 
 
 def test_a_batch_does_not_replace_the_log_of_a_take(made):
