@@ -8,8 +8,9 @@ from livealign.errors import InputError
 from livealign.files.units import Scale, how_to_state
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-_MINUTES_POINT_SECONDS = re.compile(r"(\d{1,2})[.,]([0-5]\d)")
+_MINUTES_POINT_SECONDS = re.compile(r"(\d{1,2})(?:[.,]([0-5]\d?))?")  # A spreadsheet drops zeros.
 _LONG_SECONDS = 4 * 3600  # Few pieces are longer, and whole milliseconds pass it in 15 s.
+_FAR_RATIO, _FAR_SECONDS = 5, 60  # A row that is merely misplaced is seldom so far out.
 
 
 class ThousandsCheck:
@@ -64,10 +65,30 @@ def may_be_minutes(cells: Sequence[str], seconds: Sequence[float]) -> bool:
     """Tell whether times such as 1.15 make more sense as minutes and seconds."""
     found = [_MINUTES_POINT_SECONDS.fullmatch(cell) for cell in cells]
     if all(found):
-        is_grid = all(cell.endswith(("0", "25")) for cell in cells)
+        is_grid = all(re.fullmatch(r"\d+([.,](\d0?|25))?", cell) for cell in cells)
         return len(cells) > 2 and not is_grid and max(seconds) < 60
-    other = [60 * int(x[1]) + int(x[2]) if x else t for x, t in zip(found, seconds, strict=True)]
+    other = [
+        Scale("m.ss").seconds(x[0]) if x and x[2] else t
+        for x, t in zip(found, seconds, strict=True)
+    ]
     return any(":" in cell for cell in cells) and rises(other) and not rises(seconds)
+
+
+def minutes_may_have_seconds(cells: Sequence[str]) -> bool:
+    """Tell whether minutes such as 1.15 may be 1:15. Halves and quarters are what they seem."""
+    found = [x[2] or "0" for x in map(_MINUTES_POINT_SECONDS.fullmatch, cells) if x]
+    return len(found) == len(cells) and not set(found) <= {"0", "00", "25", "5", "50"}
+
+
+def lone_fall(seconds: Sequence[float]) -> int | None:
+    """Return where the times fall steeply, if one row breaks the order that all the others keep."""
+    falls = [n for n, (a, b) in enumerate(pairwise(seconds)) if a > b]
+    if len(falls) != 1:
+        return None
+    at = falls[0]
+    is_far = seconds[at] > max(_FAR_RATIO * seconds[at + 1], seconds[at + 1] + _FAR_SECONDS)
+    is_lone = any(rises([*seconds[:n], *seconds[n + 1 :]]) for n in (at, at + 1))
+    return at if is_far and is_lone and len(seconds) > 2 else None
 
 
 def rises(values: Sequence[float]) -> bool:

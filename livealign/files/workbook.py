@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from datetime import time, timedelta
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,9 @@ from livealign.files.times import format_time
 
 MAX_WORKBOOK_ROWS = 50_000
 _MAX_CELLS = 4_000_000  # With the empty ones, which cost time but take no room in the file.
+_MAX_FORMAT_CHARACTERS = 255  # As in Excel.
 _TIME_CELL = re.compile(r"(?m)(?:^|\t)\d[\d.,;]*+(?::|\t|$)")
+_FORMAT_PART = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General|(?<=[0#?]),[0#?]|\.[0#?]+|.')
 
 
 def workbook_text(data: bytes, path: Path, *, max_megabytes: int) -> str:
@@ -88,10 +91,32 @@ def _shown(cell: Any) -> str:
         value = timedelta(hours=value.hour, minutes=value.minute, seconds=seconds)
     if isinstance(value, timedelta):
         clock = format_time(abs(value.total_seconds()), decimals=3, hours=True).removesuffix(".000")
-        if "s" not in cell.number_format.lower():
+        if "s" not in cell.number_format.lower() or value.days > 0:
             # Typed as 1:15, it is kept as an hour and a quarter, but is shown and meant as typed.
+            # From 24:00 on it is shown with seconds too, but no recording is that long.
             clock = clock.removesuffix(":00")
         return f"-{clock}" if value < timedelta(0) else clock
-    if isinstance(value, float):
-        return f"{value:.15g}"
+    if type(value) in (int, float):
+        value = _with_literals(value, cell.number_format)
     return "" if value is None else str(value).replace("\t", " ")
+
+
+def _with_literals(number: float, number_format: str) -> str:
+    """Write 115 as `1:15` or `115 ms` if its format does. No decimal is rounded away."""
+    if number_format == "General":
+        return f"{number:.15g}"
+    sections = _FORMAT_PART.findall(number_format[:_MAX_FORMAT_CHARACTERS])
+    parts = list(takewhile(lambda part: part != ";", sections))
+    places = [n for n, x in enumerate(parts) if re.fullmatch(r",?[0#?]|General|\.[0#?]+", x)]
+    if not places or {"E", "/", "%"} & set(parts):
+        return f"{number:.15g}"
+    shown = ["" if x[0] in "[_*" else x.removeprefix("\\").strip('"') for x in parts]
+    digits, point, decimals = f"{abs(number):.15g}".partition(".")
+    for at in reversed(places):
+        if parts[at][0] == "." and at != places[0]:
+            shown[at] = ""
+        else:  # Each place takes one digit from the right, and the first takes all that are left.
+            digits, taken = ("", digits) if at == places[0] else (digits[:-1], digits[-1:])
+            shown[at] = taken or ("0" if parts[at] == "0" else "")
+    shown[places[-1]] += point + decimals
+    return ("-" if number < 0 else "") + "".join(shown)

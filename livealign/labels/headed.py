@@ -11,6 +11,7 @@ from livealign.labels.reading import Reading
 from livealign.labels.vocabulary import NUMBER_OR_TEXT
 
 _SAME_SECONDS = 1.0  # One time, written twice, may be rounded to the second in one place.
+_FADE_SECONDS = 60  # Few fades are longer, and few lists of cues shorter.
 
 
 def headed_layout(table: Table, columns: Mapping[int, Column], reading: Reading) -> Layout:
@@ -49,23 +50,57 @@ def _named_start(table: Table, columns: Mapping[int, Column], reading: Reading) 
             table.roles[n].rank < 2 and table.headings[n].scale.unit != "bars" for n in named
         )
         return named[0] if named and (is_sure or not has_clock) else None
+    places = [n for n in usable if _is_running_order(table, columns, n, reading)]
+    usable = [n for n in usable if n not in places] or usable
     rank = table.roles[usable[0]].rank
     rivals = [n for n in usable if table.roles[n].rank == rank]
     if rank == 2:  # Of "Frame" and "Seconds", only one may have all that it needs.
         rivals = [n for n in rivals if _seconds(table, columns, n, reading)] or rivals
     start = rivals[0]
-    if rank > 0 and not columns[start].is_clock:
-        # "Time" may be the length of a fade, and "Position" a place in the running order.
-        is_odd = columns[start].counts or not rises(columns[start].values)
-        others = [n for n in columns if n not in table.roles or n in usable]
-        if is_odd or rank == 2:
+    if not columns[start].is_clock:
+        # "Time" and "In" may be the length of a fade, and "Position" a place in the running order.
+        values = columns[start].values
+        is_odd = columns[start].counts or not rises(values)
+        others = [n for n in columns if n in usable or (rank > 0 and n not in table.roles)]
+        if is_odd or rank == 2 or (rank == 0 and max(values, default=0) < _FADE_SECONDS):
             rivals += [n for n in others if columns[n].is_clock and rises(columns[n].values)]
-    for other in rivals[1:]:
+        if not rises(values):
+            rivals += [n for n in usable if table.roles[n].rank < 2 and rises(columns[n].values)]
+    for other in (n for n in rivals[1:] if not _keep_step(columns[start], columns[n])):
         ours, theirs = (_seconds(table, columns, n, reading) for n in (start, other))
         differences = [abs(a - b) for a, b in zip(ours, theirs, strict=False)]
         if not differences or max(differences) >= _SAME_SECONDS:
             raise _two_starts(table, start, other)
+    if start in places:
+        raise table.error(
+            table.header,
+            f"{table.title_of(start)} may be the running order, or seconds. "
+            "Head the column of times 'start'.",
+        )
+    if not _seconds(table, columns, start, reading):
+        # Timecode with no rate does no harm if another column tells the same times.
+        twins = (n for n in usable if _keep_step(columns[start], columns[n]))
+        return next((n for n in twins if _seconds(table, columns, n, reading)), start)
     return start
+
+
+def _is_running_order(
+    table: Table, columns: Mapping[int, Column], number: int, reading: Reading
+) -> bool:
+    """Tell `Position` over 1, 2, 3, with perhaps a few missing, from a position in time."""
+    heading, column = table.headings[number], columns[number]
+    if not heading.key.startswith(("pos", "point", "punkt")) or heading.scale.unit:
+        return False
+    is_whole = len(column.values) > 1 and all(cell.rstrip(".").isdigit() for cell in column.cells)
+    is_dense = is_whole and max(column.values) - min(column.values) < 2 * len(column.values)
+    return is_dense and not reading.stated.unit
+
+
+def _keep_step(first: Column, second: Column) -> bool:
+    """Tell whether two columns have the same times, but for the hour at which they begin."""
+    pairs = zip(first.values, second.values, strict=False)
+    gaps = [(a - b + _SAME_SECONDS) % 3600 for a, b in pairs]
+    return max(gaps, default=3600) < 2 * _SAME_SECONDS
 
 
 def _seconds(

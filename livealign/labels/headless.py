@@ -11,6 +11,10 @@ from livealign.labels.layout import Column, Layout, rough_seconds, two_readings
 
 _AUDACITY_DECIMALS, _SONIC_VISUALISER_DECIMALS = 6, 9
 _CUE_NUMBER = re.compile(r"(cue|lx|s?q) ?[\d.]+", re.I)
+_DECIMAL_COMMA = (
+    "the comma may be a decimal one, or part two columns. "
+    "Write decimals with a point, or add a header, such as time,label."
+)
 
 
 def headless_layout(rows: Sequence[Row], columns: Mapping[int, Column], delimiter: str) -> Layout:
@@ -24,13 +28,18 @@ def headless_layout(rows: Sequence[Row], columns: Mapping[int, Column], delimite
     if words[1:] and all(_CUE_NUMBER.fullmatch(cell) for cell in columns[words[0]].cells):
         words = words[1:] if words[0] < start else words
     layout = Layout(start, text=next(iter(words), None))
+    if delimiter == "," and _may_have_decimal_commas(rows, start):
+        layout.doubt = _DECIMAL_COMMA  # After a clock, it is a matter of under a second.
     pair = _Pair(rows, columns, start, numbers[0]) if numbers else None
     if pair and pair.is_audacity(delimiter):
         return Layout(start, end=start + 1, text=start + 2, takes_rest=True)
     if pair and layout.text is None:
         _name_by_numbers(layout, numbers, pair, delimiter)
     elif pair and len(numbers) == 1:
-        layout.end = numbers[0] if pair.is_span(delimiter) else None
+        is_span = pair.is_span(delimiter)
+        layout.end = numbers[0] if is_span else None
+        if is_span is None:
+            layout.doubt = "read as time,value,label. If it is start,end,label, add that header."
     elif pair and not columns[start].is_clock:
         layout.duration = numbers[1]  # Sonic Visualiser: time, value, duration, perhaps a level.
     elif pair and pair.never_falls:
@@ -49,7 +58,7 @@ def _start(rows: Sequence[Row], columns: Mapping[int, Column], delimiter: str) -
     if first.is_clock:
         return timed[0]
     if delimiter == "," and _may_have_decimal_commas(rows, timed[0]):
-        raise InputError("the first comma may be a decimal one. Add a header, such as time,label.")
+        raise InputError(_DECIMAL_COMMA)
     full = [n for n in timed[1:] if len(columns[n].values) == len(rows)]
     rising = [n for n in full if rises(columns[n].values)]
     if clocks := [n for n in full if columns[n].is_clock]:
@@ -62,7 +71,8 @@ def _start(rows: Sequence[Row], columns: Mapping[int, Column], delimiter: str) -
         step = first.values[-1] - first.values[-2]
         is_long = first.counts and pair.second.values[-1] > first.values[-1] + step
         is_next = rising[0] == timed[0] + 1
-        are_names = len(columns) == 2 and columns[rising[0]].counts and not first.counts
+        is_bare = len(columns) == 2 or pair.second.values[-1] == len(rows)
+        are_names = is_bare and pair.second.counts and not first.counts
         if not are_names and (is_long or not (is_next and pair.is_apart)):
             raise _number_or_time(timed[0], rising[0])
     return timed[0]
@@ -76,6 +86,8 @@ def _number_or_time(first: int, second: int) -> InputError:
 
 
 def _may_have_decimal_commas(rows: Sequence[Row], column: int) -> bool:
+    if column and all(re.search(r" \W?[\d:]+:\d\d$", row.cell(column - 1)) for row in rows):
+        return True  # As in `Storm 1:15,5`.
     pairs = [",".join(row.cells[column : column + 2]) for row in rows]
     if not all(re.fullmatch(r"[\d:]+,\d+( .*)?", pair) for pair in pairs):
         return False
@@ -106,8 +118,8 @@ class _Pair:
         is_typed = self._has_third_cell and self.is_apart and not self.is_value
         return delimiter == "\t" and (is_exact or is_typed)
 
-    def is_span(self, delimiter: str) -> bool:
-        """Tell `start,end,label` from `time,value,label`."""
+    def is_span(self, delimiter: str) -> bool | None:
+        """Tell `start,end,label` from `time,value,label`. None means likelier a value."""
         if self.is_value:
             return False
         if not self.never_falls:
@@ -116,6 +128,8 @@ class _Pair:
             return self.is_alike and (delimiter == "\t" or 2 * later > len(self.spans))
         if self.is_apart or self.is_alike or (self.second.decimals and not self.first.is_clock):
             return True
+        if not rises(self.second.values):
+            return None
         raise two_readings("start,end,label", "time,value,label")
 
 

@@ -27,6 +27,7 @@ class Layout:
     unit: int | None = None
     takes_rest: bool = False  # Some programs never quote, so the text runs to the row's end.
     spare: set[int] = field(default_factory=set)  # Columns that say nothing that the others do not.
+    doubt: str = ""  # Another way to read it, whose starts are within a second.
 
 
 @dataclass

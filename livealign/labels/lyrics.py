@@ -21,6 +21,7 @@ def read_lrc(text: str, reading: Reading) -> None:
     offset = re.search(r"(?im)^[ \t]*\[offset: *([-+]?\d{1,9}) *\]", text)
     early_seconds = int(offset[1]) / 1000 if offset else 0.0
     has_hundredths, stray = _has_hundredths(text, reading), []
+    crowded: list[int] = []
     for number, line in enumerate(each_line(text), 1):
         line = line.strip().lstrip("\u200b\u200e\u200f\u202a\u202b")
         stamps, at = [], 0
@@ -33,12 +34,20 @@ def read_lrc(text: str, reading: Reading) -> None:
             stray.append(number)
         elif line.startswith(("#[", "# [")):
             stray.append(number)
+        if stamps and re.search(r"\[\d+:\d[\d:.,]*\]\s*\w", line[at:]):
+            crowded.append(number)
         words = re.sub(" +", " ", _WORD_STAMP.sub("", line[at:]).strip()).replace(JOINER, "")
         for each in stamps:
             written = re.sub(r"^(\d+:\d+):(\d+)$", r"\1.\2", each) if has_hundredths else each
             seconds = reading.seconds(number, written)
             seconds = max(seconds - early_seconds, min(seconds, 0.0))
             reading.add(number, seconds, seconds, words)
+    if crowded:
+        reading.warn(
+            0,
+            f"in {name_lines(crowded)}, a stamp among the words was read as text. "
+            "If it begins another label, give it a line of its own.",
+        )
     if stray:
         reading.left_out.append(name_lines(stray))
     reading.source = "LRC stamps"

@@ -14,7 +14,7 @@ from livealign.labels.headless import headless_layout
 from livealign.labels.layout import Layout, columns_of, split_span
 from livealign.labels.reading import MAX_LABELS, Reading
 from livealign.labels.timing import Timing
-from livealign.labels.typed import typed_form, typed_rows
+from livealign.labels.typed import typed_form, typed_rows, without_hashes
 from livealign.labels.vocabulary import NAMES
 
 _NO_TIME_YET = re.compile(r"[#?]|(nan|inf|null|none|n/?a|tb[acd]|todo|x+|-+)$", re.I)
@@ -22,8 +22,9 @@ _NO_TIME_YET = re.compile(r"[#?]|(nan|inf|null|none|n/?a|tb[acd]|todo|x+|-+)$", 
 
 def read_sheet(text: str, reading: Reading) -> None:
     table = Table(text, reading.path, NAMES)
-    if len(table.roles) < 2 and (form := typed_form(text, table.delimiter)):
-        _read_list(text, form, reading)
+    listed = without_hashes(text)
+    if len(table.roles) < 2 and (form := typed_form(listed, table.delimiter)):
+        _read_list(listed, form, reading)
         return
     rows = list(islice(table, MAX_LABELS + 1))
     is_numbered = not rows  # With `#`, unless every row is out of use.
@@ -43,6 +44,8 @@ def read_sheet(text: str, reading: Reading) -> None:
     else:
         with prefixed(f"{reading.path}:{rows[0].line}: "):
             layout = headless_layout(rows, columns, table.delimiter)
+        if layout.doubt:
+            reading.warn(rows[0].line, layout.doubt)
     _check_titles(table, layout, reading)
     if rows and not (is_numbered and layout.start == 0):
         _add_labels(table, rows, layout, reading)
@@ -68,7 +71,7 @@ def _below_titles(table: Table, rows: list[Row], reading: Reading) -> list[Row]:
         above, rest = [*above, rest[0]], rest[1:]
     if not rest:
         # Where something stands that was meant for a time, reading it says what is wrong.
-        return [row for row in rows if re.match(r"\W?\d", row.cells[0])]
+        return [row for row in rows if re.search(r"^\W?\d|\d:\d\d", row.cells[0])]
     if above and len(above[-1].cells) >= max(2, len(rest[0].cells)):
         headings = [read_heading(cell) for cell in above[-1].cells]
         has_digits = any(re.search(r"\d", heading.key) for heading in headings)

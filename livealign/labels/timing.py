@@ -6,7 +6,12 @@ from dataclasses import replace
 from functools import lru_cache
 
 from livealign.files.cells import HEAD_ROWS, Row
-from livealign.files.doubts import ThousandsCheck, other_reading
+from livealign.files.doubts import (
+    ThousandsCheck,
+    lone_fall,
+    minutes_may_have_seconds,
+    other_reading,
+)
 from livealign.files.headings import Heading, read_heading
 from livealign.files.units import Scale, how_to_state, is_number
 from livealign.labels.layout import Layout, split_span
@@ -40,7 +45,9 @@ class Timing:
                 for row in rows:
                     thousands.add(row.line, row.cell(column))
                 thousands.check(self._reading.path)
-        self._check_unit(rows[0].line, scale, cells, [start for start, _ in spans])
+        starts = [start for start, _ in spans]
+        self._check_order(rows, cells, starts)
+        self._check_unit(rows[0].line, scale, cells, starts)
         origin = self._reading.origin(rows[0].line, cells[0], scale, min(spans)[0])
         return [(start - origin, end - origin) for start, end in spans]
 
@@ -83,12 +90,33 @@ class Timing:
         rates = read_heading(f"{cell} fps").scale, read_heading(f"samples {cell}").scale
         return Scale(fps=rates[0].fps, sample_rate_hz=rates[1].sample_rate_hz)
 
+    def _check_order(self, rows: Sequence[Row], cells: list[str], seconds: list[float]) -> None:
+        relative = next((n for n, cell in enumerate(cells) if cell.startswith("+")), 0)
+        if relative and min(seconds) >= 0:  # After a countdown, a plus is only a sign.
+            raise self._reading.error(
+                rows[relative].line,
+                f"{cells[relative]!r} may count from the start or from the row before. "
+                "Write the time from the start, with no +.",
+            )
+        if (at := lone_fall(seconds)) is not None:
+            self._reading.warn(
+                rows[at].line,
+                f"{cells[at]} is far later than the next row's {cells[at + 1]}, though the rest "
+                "are in order. Check both, and begin a title with #.",
+            )
+
     def _check_unit(self, line: int, scale: Scale, cells: list[str], seconds: list[float]) -> None:
         reading, column = self._reading, self._layout.start
         headed = self._in_heading(column).unit
         has_numbers = any(map(is_number, cells))
         if headed not in (None, scale.unit, "frames") and has_numbers:
             reading.warn(line, f"read the times as {self.description}, though headed {headed}.")
+        if headed == "minutes" and not reading.stated.unit and minutes_may_have_seconds(cells):
+            reading.warn(
+                line,
+                "read the times as minutes, but 1.15 may mean 1:15. "
+                "Give --time-unit m.ss if so, or else --time-unit minutes.",
+            )
         if scale.unit not in (None, "m:ss") or (scale.unit and reading.stated.unit):
             return
         for at, remark in self._remarks if has_numbers else ():

@@ -1,6 +1,7 @@
 """Lists as people type them, with no columns: `1:15 - Storm`, or `3. Storm (1:15)`."""
 
 import re
+from collections import Counter
 from itertools import islice
 
 from livealign.files.cells import HEAD_CHARACTERS, HEAD_ROWS, Row
@@ -19,8 +20,8 @@ _CLOCK = (
 _DECIMAL = r"\d{1,9}[.,]\d{1,12}"
 _DASH = r"[-\u2013\u2014\u2192>~]{1,3}"
 _MARKS = r"[\s\u200e\u200f\u202a-\u202e]"
-_LEAD = rf"{_MARKS}*+(?:[-*\u2022\u2013] +)?"
-_NUMBERING = r"(?:(?:cue |lx |q)?(?P<number>\d{1,4}(?:\.\d)?)[.):]? +(?:[-\u2013] )?)?"
+_LEAD = rf"{_MARKS}*+(?:[-*\u2022\u2013\u2192\u25a0-\u27bf]\ufe0f? +)?"
+_NUMBERING = r"(?:(?:cue |lx |q)?(?P<number>\d{1,4}(?:\.\d)?)[.):]? +(?:[-\u2013@] )?)?"
 _GAP = rf"(?:{_MARKS}*+(?:{_DASH}|[:|=])(?: +|(?=[^\W\d]))|{_MARKS}++|$)"
 # Each has the groups start, end and text. A list is in the form that most of its lines fit.
 _FORMS = [
@@ -35,6 +36,13 @@ _FORMS = [
     )
 ]
 _TIME_FIRST, _TIME_LAST, _NUMBER_FIRST = _FORMS
+
+
+def without_hashes(text: str) -> str:
+    """Take `#1 0:05 Dawn` for numbering, unless a line with a time does without the `#`."""
+    if re.search(r"(?m)^(?! *#).*\d:\d\d", text[:HEAD_CHARACTERS]):
+        return text
+    return re.sub(r"(?m)^ *#(?=\d+\W{1,9}\d+:\d\d)", "", text)
 
 
 def typed_form(text: str, delimiter: str) -> re.Pattern[str] | None:
@@ -58,7 +66,7 @@ def _is_row(cells: list[str]) -> bool:
 def typed_rows(text: str, form: re.Pattern[str], reading: Reading) -> tuple[list[Row], list[Row]]:
     """Return the lines that gave no label, and the others as rows of start, end and text."""
     skipped: list[Row] = []
-    rows: list[Row] = []
+    found: dict[int, re.Match[str]] = {}
     has_own_numbers = False
     for number, line in enumerate(map(str.strip, each_line(text)), 1):
         if not line.strip("-=_* "):
@@ -66,11 +74,11 @@ def typed_rows(text: str, form: re.Pattern[str], reading: Reading) -> tuple[list
         if line[0] == "#" and not (form is _TIME_LAST and re.match(r"#\d+ ", line)):
             skipped.append(Row(number, [line], 1))
         elif match := form.fullmatch(line):
-            rows.append(Row(number, [match["start"], match["end"] or "", match["text"]], 3))
-            reading.check_count(len(rows))
-            if match.groupdict().get("number") not in (None, str(len(rows))):
+            found[number] = match
+            reading.check_count(len(found))
+            if match.groupdict().get("number") not in (None, str(len(found))):
                 has_own_numbers = True
-        elif rows or re.search(r"\w:\d\d|^\W*\w?[.,]?\d+[.,:]\w", plain(line)):
+        elif found or re.search(r"\w:\d\d|^\W*\w?[.,]?\d+[.,:]\w", plain(line)):
             raise reading.error(
                 number,
                 f"cannot read {line[:40]!r} as a time and a label, like the other lines. "
@@ -80,9 +88,33 @@ def typed_rows(text: str, form: re.Pattern[str], reading: Reading) -> tuple[list
             skipped.append(Row(number, [line], 1))
     if has_own_numbers:
         reading.left_out.append("the numbers before the times")
+    rows = _as_rows(found)
     if rows:
         _check(rows, form, reading)
     return skipped, rows
+
+
+def _as_rows(found: dict[int, re.Match[str]]) -> list[Row]:
+    """Keep `3:10 to Yuma` whole: an end is written like its start, and not where most have text."""
+    joints = Counter((_joint(match), bool(match["end"])) for match in found.values())
+    rows = []
+    for number, match in found.items():
+        start, end, text = match["start"], match["end"] or "", match["text"]
+        if end and match.re is not _TIME_LAST:
+            joint = _joint(match)
+            if not _are_alike(start, end) or joints[joint, False] >= joints[joint, True]:
+                end, text = "", match.string[match.start("end") :]
+        rows.append(Row(number, [start, end, text], 3))
+    return rows
+
+
+def _joint(match: re.Match[str]) -> str:
+    """Return what stands between the start and whatever follows it."""
+    return match.string[match.end("start") : match.start("end" if match["end"] else "text")].strip()
+
+
+def _are_alike(first: str, second: str) -> bool:
+    return (":" in plain(first)) == (":" in plain(second))
 
 
 def _check(rows: list[Row], form: re.Pattern[str], reading: Reading) -> None:
@@ -90,6 +122,15 @@ def _check(rows: list[Row], form: re.Pattern[str], reading: Reading) -> None:
     if form is _TIME_LAST:
         if any(re.search(r"\d:\d\d:\d\d|^INDEX \d", row.cells[2]) for row in rows):
             raise reading.error(line, "is an edit list or a disc's index. Export markers as CSV.")
+        for row in rows:
+            start, _, text = row.cells
+            others = re.findall(rf"\b(?:{_CLOCK})", text)
+            if other := next((x for x in others if _are_alike(x, start)), None):
+                raise reading.error(
+                    row.line,
+                    f"the time may be {other} or {start}. "
+                    "Put each line's time at its beginning, as in '1:15-1:19 Storm'.",
+                )
         if not rises([rough_seconds(start) or 0.0 for start in starts]):
             raise reading.error(
                 line,

@@ -58,6 +58,24 @@ def test_a_workbook_is_read_as_it_is_shown(tmp_path):
     assert read_labels(path) == [Label(start, start, text) for start, text in meant]
 
 
+@pytest.mark.parametrize(
+    ("value", "number_format", "seconds"),
+    [
+        (115, r"0\:00", 75),
+        (5, '00":"00":"00', 5),
+        (11510, r"00\:00\:00\:00", 75.4),
+        (1.25, '0.00" min"', 75),
+        (5000, '[Red]#,##0" ms";0', 5),
+        (1075.125, "#,##0.0_)", 1075.125),
+        (timedelta(hours=25, minutes=10), "[h]:mm:ss", 1510),
+    ],
+)
+def test_a_number_format_says_what_a_number_means(tmp_path, value, number_format, seconds):
+    rows = [["Time", "Label"], [value, "Storm"]]
+    (path := tmp_path / "a.xlsx").write_bytes(workbook(rows, {"A2": number_format}))
+    assert [label.start for label in read_labels(path, fps=25)] == [seconds]
+
+
 def test_other_sheets_and_struck_rows_are_named(tmp_path):
     (path := tmp_path / "a.xlsx").write_bytes(workbook([["0:05 Dawn"]], other_sheets=["Act 2"]))
     book = openpyxl.load_workbook(path)
