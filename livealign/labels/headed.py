@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from livealign.errors import InputError
 from livealign.files.doubts import rises
 from livealign.files.table import Table
+from livealign.files.units import is_timecode
 from livealign.labels.layout import Column, Layout
 from livealign.labels.reading import Reading
 from livealign.labels.vocabulary import NUMBER_OR_TEXT
@@ -98,8 +99,11 @@ def _is_running_order(
 
 def _keep_step(first: Column, second: Column) -> bool:
     """Tell whether two columns have the same times, but for the hour at which they begin."""
-    pairs = zip(first.values, second.values, strict=False)
-    gaps = [(a - b + _SAME_SECONDS) % 3600 for a, b in pairs]
+    ours, theirs = (
+        Column([cell[:-3] if is_timecode(cell) else cell for cell in column.cells]).values
+        for column in (first, second)  # Without the frames, whose rate may not be known.
+    )
+    gaps = [(a - b + _SAME_SECONDS) % 3600 for a, b in zip(ours, theirs, strict=False)]
     return max(gaps, default=3600) < 2 * _SAME_SECONDS
 
 

@@ -43,11 +43,7 @@ def read_lrc(text: str, reading: Reading) -> None:
             seconds = max(seconds - early_seconds, min(seconds, 0.0))
             reading.add(number, seconds, seconds, words)
     if crowded:
-        reading.warn(
-            0,
-            f"in {name_lines(crowded)}, a stamp among the words was read as text. "
-            "If it begins another label, give it a line of its own.",
-        )
+        reading.warn_of_crowding(crowded)
     if stray:
         reading.left_out.append(name_lines(stray))
     reading.source = "LRC stamps"

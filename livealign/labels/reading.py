@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from livealign.errors import InputError, prefixed
+from livealign.files.table import name_lines
 from livealign.files.units import Scale, is_number, is_timecode
 from livealign.labels.label import Label
 
@@ -83,6 +84,13 @@ class Reading:
 
     def warn(self, line: int, message: str) -> None:
         warnings.warn(f"{self._where(line)}{message}", stacklevel=2)
+
+    def warn_of_crowding(self, lines: list[int]) -> None:
+        self.warn(
+            0,
+            f"in {name_lines(lines)}, a time among the words was read as text. "
+            "If it begins another label, give it a line of its own.",
+        )
 
     def _where(self, line: int) -> str:
         return f"{self.path}:{line}: " if line else f"{self.path}: "

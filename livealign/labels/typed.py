@@ -137,6 +137,8 @@ def _check(rows: list[Row], form: re.Pattern[str], reading: Reading) -> None:
                 "the times do not rise, so they may be lengths and not starts. "
                 "If they are starts, put each at the beginning of its line.",
             )
+    elif crowded := [row.line for row in rows if re.search(r"\S \d+:\d\d \W*\w", row.cells[2])]:
+        reading.warn_of_crowding(crowded)
     if reading.stated.unit or not all(map(is_number, starts)):
         return
     if all(start.isdigit() for start in starts):

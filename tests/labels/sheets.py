@@ -293,7 +293,8 @@ TYPED = [
     read("0:05 Dawn\n1:15 - 1:20 Storm\n", [TWO[0], SPANS[1]]),
     read("0:05 0:09 Dawn\n1:15 1:20 Storm\n2:10 Calm\n", [*SPANS, THREE[2]]),
     read("19:30 show\n0:05 Dawn\n1:15 Storm\n", [*TWO, (1170, "show")], ":1: 19:30 is far.*title"),
-    read("80s medley 1:15\n", [(75, "80s medley")]),
+    read("Dawn 0:05\n80s medley 1:15\n", [TWO[0], (75, "80s medley")]),
+    read("0:05 Dawn / 1:15 Storm\n", [(5, "Dawn / 1:15 Storm")], "line 1, a time among"),
     refused("Dawn 0:05\nStorm from 1:15 to 1:19\n", ":2: the time may be 1:15 or 1:19"),
     refused("0.05 Dawn\n1.15 Storm\n", "may be seconds, or mean 1:15"),
     refused("1 Dawn\n2 Storm\n", "cue numbers or seconds"),
@@ -326,7 +327,7 @@ SUBTITLES = [
     read("[00:05:50]Dawn\n[01:15:75]Storm\n", [HALVES[0], (75.75, "Storm")]),
     read("[00:00:05] Dawn\n[00:01:15] Storm\n", TWO, time_unit="h:mm:ss"),
     refused("[00:00:05] Dawn\n[00:01:15] Storm\n", "hundredths or in seconds"),
-    read("[00:05.00]Dawn [01:15.00]Storm\n", [(5, "Dawn [01:15.00]Storm")], "line 1, a stamp among"),
+    read("[00:05.00]Dawn [01:15.00]Storm\n", [(5, "Dawn [01:15.00]Storm")], "line 1, a time among"),
     refused("[00:05.00]Dawn\n01:15.00]Storm\n", ":2: "),
 ]
 # fmt: on
