@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from livealign.audio.mixing import mixed
 from livealign.errors import InputError
@@ -23,9 +24,10 @@ FORMAT_VERSION = 1
 
 _MIN_SECONDS = 1.0
 _MAX_PREPARED_BYTES = 1_600_000_000  # A day of music.
-# In music the chroma is still much the same a sixth of a second later (0.35 and up); in speech,
-# whose pitch always glides, it is not (under 0.15).
-_PERSISTENCE_FRAMES, _MIN_MUSIC_PERSISTENCE = 16, 0.22
+# In music the chroma is still much the same a sixth of a second later (0.3 and up); in speech,
+# whose pitch always glides, it is not (under 0.2).
+_PERSISTENCE_FRAMES, _MIN_MUSIC_PERSISTENCE = 16, 0.24
+_NEARBY_FRAMES = 150  # Longer than a pause between sentences.
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +90,7 @@ class Reference:
             return cls._analyse(audio, content or "music", progress)
         audio.require_sound()
         reference = cls._analyse(audio, content or "music", progress)
-        if content is None and _persistence(reference.frames) < _MIN_MUSIC_PERSISTENCE:
+        if content is None and _persistence(reference) < _MIN_MUSIC_PERSISTENCE:
             reference = cls._analyse(audio, "speech", progress)
         return replace(reference, _choices=audio.choices)
 
@@ -172,8 +174,13 @@ def check_content(content: str | None) -> None:
         raise InputError(f"Unknown content {content!r}. Choose music or speech.")
 
 
-def _persistence(frames: np.ndarray) -> float:
-    chroma = frames[::_PERSISTENCE_FRAMES, CHROMA].astype(np.float32)
+def _persistence(reference: Reference) -> float:
+    chroma = reference.frames[::_PERSISTENCE_FRAMES, CHROMA].astype(np.float32)
     # Against the semitones on either side, since a voice does keep to its register.
     chroma -= (np.roll(chroma, BANDS_PER_SEMITONE, 1) + np.roll(chroma, -BANDS_PER_SEMITONE, 1)) / 2
+    # The foreground decides, so that a reading with soft music behind it is speech.
+    levels_db = reference.levels_db
+    nearby_db = sliding_window_view(np.pad(levels_db, _NEARBY_FRAMES, "edge"), 2 * _NEARBY_FRAMES + 1)
+    below_db = levels_db[::_PERSISTENCE_FRAMES] - nearby_db[::_PERSISTENCE_FRAMES].max(axis=1)
+    chroma *= 10 ** (below_db[:, None] / 20)
     return float((chroma[1:] * chroma[:-1]).sum() / ((chroma * chroma).sum() + 1))
