@@ -3,8 +3,9 @@
 Usage, from the top folder: python -m benchmarks.accuracy follow|align|wrong CASES [SUITE...]
 
 A case is a folder SUITE/NAME with reference.*, live.* and truth.csv. Each is run through the
-command line and scored as `livealign evaluate` does. `wrong` follows each performance against
-another reference of its suite, so give it only suites whose cases are different pieces.
+command line and scored as `livealign evaluate` does. It also draws reliability.png.
+`wrong` follows each performance against another reference of its suite, so give it only suites
+whose cases are different pieces.
 """
 
 import subprocess
@@ -15,6 +16,7 @@ from itertools import groupby
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from livealign import Alignment
 from livealign.studio.scoring import Score, read_truth, summarise
@@ -58,9 +60,40 @@ def print_calibration(results, truths):
             rows = (log.live_time >= events.live[0]) & (log.live_time <= events.live[-1])
             errors.append(log.reference_time[rows] - np.interp(log.live_time[rows], *events))
             confidences.append(log.confidence[rows])
-    is_right, is_sure = np.abs(np.concatenate(errors)) <= 0.5, np.concatenate(confidences) > 0.8
-    print(f"Confidence is above 0.8 for {is_sure.mean():.1%} of the music,")
-    print(f"and then the position is within 0.5 s {is_right[is_sure].mean():.1%} of the time.")
+    is_right, confidence = np.abs(np.concatenate(errors)) <= 0.5, np.concatenate(confidences)
+    for near, reach in (0.5, 0.1), (0.8, 0.05), (0.95, 0.025):
+        rows = np.abs(confidence - near) < reach
+        print(
+            f"Confidence near {near}: {rows.mean():.1%} of rows, {is_right[rows].mean():.1%} right"
+        )
+    plot_reliability(confidence, is_right)
+
+
+def plot_reliability(confidence, is_right):
+    bins = np.digitize(confidence, (0.01, 0.4, 0.6, 0.7, 0.8, 0.9, 0.96, 0.99))
+    groups = [bins == each for each in np.unique(bins[bins > 0])]
+    said, found = ([values[rows].mean() for rows in groups] for values in (confidence, is_right))
+    figure = Figure((4.8, 4.4), layout="constrained")
+    axes = figure.subplots(subplot_kw={"xlim": (0, 1.02), "ylim": (0, 1.02)})
+    axes.plot((0, 1), (0, 1), "--", color="0.6", label="Calibrated")
+    axes.plot(said, found, "o-", label="Measured")
+    axes.set(xlabel="Confidence", ylabel="Share of rows within 0.5 s")
+    axes.legend(loc="upper left")
+    figure.savefig("reliability.png", dpi=100)
+
+
+def print_smoothness(results, truths):
+    speeds = []
+    for case, log in results.items():
+        for events in truths[case]:
+            seconds = np.arange(events.live[0], events.live[-1], 1 / 60)
+            is_following = log.state[np.searchsorted(log.live_time, seconds[1:]) - 1] == "following"
+            places = np.interp(seconds, log.live_time, log.reference_time)
+            speeds.append(60 * np.diff(places)[is_following])
+    still, slow = (np.mean(np.abs(np.concatenate(speeds)) < least) for least in (1e-3, 0.05))
+    print(
+        f"While following, {still:.2%} of 60 Hz frames stand still, and {slow:.2%} move at under 5%"
+    )
 
 
 with ThreadPoolExecutor(2) as pool:
@@ -75,3 +108,4 @@ else:
     truths = {case: read_truth(case / "truth.csv") for case in cases}
     print_table(results, truths)
     print_calibration(results, truths)
+    print_smoothness(results, truths)

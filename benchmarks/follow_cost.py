@@ -35,7 +35,7 @@ def latencies_ms(prepared, folder):
     """Time from handing over a block on standard input to a cue that it fires."""
     follower, hop = Follower(reference, sample_rate=rate), rate // 100
     excerpt = audio[: 30 * rate]
-    places = np.array([each.reference_time for each in follower.positions(excerpt)])
+    places = np.array([each.cue_time or 0 for each in follower.positions(excerpt)])
     times = np.arange(places[0] + 0.1, places[-1] - 0.1, 0.05)
     write_labels([Label(t, t, "") for t in times], cues := Path(folder, "cues.txt"))
     with closing(Receiver()) as receiver:
@@ -59,7 +59,7 @@ print(f"The reference is {reference.duration:.0f} s long. Matchmaker takes {peer
 for size in (rate, rate // 100, 256):
     share = block_seconds(audio, size).sum() / (len(audio) / rate)
     print(f"Blocks of {size} samples: {share:.2%} of a core, {share / peer:.2f} of Matchmaker's")
-# Played backwards, the music is never found, so the search and its candidates never rest.
+# Played backwards, the music is never found, so the search never rests.
 for name, samples in ("following", audio), ("searching", audio[::-1].copy()):
     spent_ms = 1000 * block_seconds(samples, rate // 100)
     high_ms = np.quantile(spent_ms, 0.999)

@@ -108,6 +108,7 @@ class Run:
         self.positions = follower.positions(audio)
         for name in ("live_time", "reference_time", "state", "confidence", "jumps", "tempo"):
             setattr(self, name, np.array([getattr(each, name) for each in self.positions]))
+        self.cue_time = np.array([each.cue_time for each in self.positions], float)
 
     def errors(self, live_times, reference_times):
         return np.abs(np.interp(live_times, self.live_time, self.reference_time) - reference_times)

@@ -15,7 +15,7 @@ from livealign.aligner.fine_pass import fine_pass
 from livealign.audio.files import AudioFile
 from livealign.errors import InputError, MismatchError
 from livealign.frames.bands import FRAME_RATE_HZ
-from livealign.model.coarse import COARSE_FRAMES
+from livealign.model.emissions import COARSE_FRAMES
 from livealign.reference import Reference
 from livealign.reference.landmarks import find_landmarks
 from livealign.timeline.alignment import Alignment, tempo_curve
@@ -132,7 +132,7 @@ def align_analysed(
         reference_time=(reference_time := reference_time.clip(0, reference.duration)),
         tempo=tempo_curve(live_time, reference_time, jump_rows),
         confidence=match_test.confidences(track)[first:].clip(0, 1),
-        state=match_test.states(track, live.levels_db, find_landmarks(reference.levels_db))[first:],
+        state=match_test.states(track, live.levels_db, find_landmarks(reference))[first:],
         jump_rows=jump_rows,
         key=round(semitones),
         tuning_cents=100 * (semitones - round(semitones)),

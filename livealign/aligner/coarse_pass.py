@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from livealign.aligner.coarse import CoarseSpace, pool
 from livealign.aligner.viterbi import ViterbiPath, thin, viterbi
 from livealign.frames.describer import transpose_each
 from livealign.frames.extractor import RECIPES
-from livealign.model.coarse import COARSE_FRAMES, CoarseSpace, pool
+from livealign.model.emissions import COARSE_FRAMES
 from livealign.model.pitch import MAX_KEY
 from livealign.reference import Reference
 from livealign.reference.landmarks import find_landmarks
@@ -28,7 +29,7 @@ class CoarsePass(NamedTuple):
 def coarse_pass(reference: Reference, live: Reference, pins: Mapping[int, int]) -> CoarsePass:
     space = CoarseSpace(reference.frames)
     places, pooled = space.of_frames(reference.frames), pool(live.frames)
-    first_place = find_landmarks(reference.levels_db).first_sound // COARSE_FRAMES
+    first_place = find_landmarks(reference).first_sound // COARSE_FRAMES
 
     def vectors(rows: np.ndarray, semitones: float | np.ndarray) -> np.ndarray:
         return space.project(transpose_each(rows, np.full(len(rows), semitones)))

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from livealign.aligner.background import EmissionModel
 from livealign.aligner.coarse_pass import CoarsePass
+from livealign.aligner.parameters import BACKGROUND, FRAME_SCORE, TRANSITIONS
 from livealign.frames.describer import PACKED_UNIT, transpose_each
-from livealign.model.coarse import COARSE_FRAMES
-from livealign.model.emissions import EmissionModel
-from livealign.model.parameters import EMISSIONS, FRAME_SCORE, STATES, TRANSITIONS
+from livealign.model.emissions import COARSE_FRAMES
 from livealign.model.smoother import forward_backward
+from livealign.model.states import STATES
 from livealign.reference import Reference
 from livealign.timeline.curves import smooth
 
@@ -76,7 +77,7 @@ class _Band:
         self, reference: Reference, live: Reference, coarse: CoarsePass, pins: Mapping[int, int]
     ) -> None:
         self._emissions, self._frames, self._pins = (
-            EmissionModel(reference, EMISSIONS),
+            EmissionModel(reference, BACKGROUND),
             live.frames,
             pins,
         )

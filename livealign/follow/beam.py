@@ -1,101 +1,152 @@
-"""One hypothesis: a forward filter whose beam slides along the reference, in one key."""
-
-from functools import cache
+"""Where, exactly: a forward filter whose beam slides along one piece, in one key."""
 
 import numpy as np
 
 from livealign.frames.describer import transpose
-from livealign.model.emissions import EmissionModel
+from livealign.jit import kernel
+from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES
+from livealign.model.embedding import OCTAVE_BANDS, rotate
+from livealign.model.emissions import COARSE_FRAMES, likelihoods, pitch_evidence
 from livealign.model.forward import ForwardFilter
-from livealign.model.parameters import FRAME_SCORE, STATES, TRANSITIONS
-from livealign.model.states import probability_near, quantile
+from livealign.model.piece import Piece
+from livealign.model.prior import KEYS
+from livealign.model.states import STATES, probability_near, quantile
 
 _WIDTH, _BEHIND = 512, 192  # Frames in all, and behind the place. Rests are often cut short.
-_SLIDE_FRAMES = 16
-
-_HELD_COST = 0.15  # A pause uses up the track score in under two seconds.
-_MIN_TUNING_EVIDENCE = 0.06
-
-# A frame shows an attack some 20 ms late, so the posterior piles up just past an attack that is
-# still to come. Stepping back from an upper quantile waits for it, yet follows at once.
-_LEADING_SHARE, _LEADING_LAG_FRAMES = 0.75, 2.0
-_MAX_LEAD_FRAMES = 20.0  # Over the median: further on is another guess, not the same one's edge.
-
-_TUNING_EVERY_FRAMES = 4
-_TUNING_GAIN, _FIRST_TUNING_GAIN, _TUNING_SETTLING = 0.04, 0.4, 0.97
+# The statistics are running means, over a tenth of a second up to several seconds.
+RATES = 0.1 / 4.0 ** np.arange(4, dtype=np.float32)
+STATISTICS = len(RATES), 12
+_OCTAVE_MARGIN = 1.2  # Another octave must fit this much better, or doubled parts would flip it.
 
 
 class Beam:
-    """Follows the performance from a first guess at its place and pitch.
+    """Follows the performance from a first guess at its place and pitch. It never gives up.
 
     Attributes
     ----------
     place : float
         The median of the posterior, in reference frames.
     semitones : float
-        How far the performance is above the reference. It drifts as the performers do, within
-        `semitone_range`.
-    playing : float
-        From 0 to 1: how far the latest frame was expected to hold sound.
+        How far the performance is above the reference. It drifts as the performers do.
+    statistics : np.ndarray
+        How well it has fared, for the detector.
     """
 
     def __init__(
-        self,
-        emissions: EmissionModel,
-        *,
-        place: float,
-        spread_frames: float,
-        semitones: float,
-        semitone_range: tuple[float, float],
+        self, piece: Piece, place: float, semitones: float, *, held: float, tempo: float = 1.0
     ) -> None:
-        self.place, self.semitones = place, semitones
-        self.playing = 0.0
-        self._emissions, self._semitone_range = emissions, semitone_range
+        self.piece, self.place, self.semitones, self.frames = piece, place, semitones, 0
         self._first = round(place) - _BEHIND
-        self.forward = ForwardFilter(STATES, TRANSITIONS, _prior(spread_frames), held=0.5)
-        self._frames, self._tuning_gain = 0, _FIRST_TUNING_GAIN
+        prior = np.exp(-np.abs(np.arange(_WIDTH) - _BEHIND) / COARSE_FRAMES).clip(1e-12)
+        self.forward = ForwardFilter(
+            STATES, piece.parameters.transitions, prior, held=held, tempo=tempo
+        )
+        self.statistics = np.zeros(STATISTICS, np.float32)
+        self._octave_fits, self._tuned_frames = np.zeros(3), 0.0
 
-    def step(self, frame: np.ndarray, threshold: float) -> float:
-        """Take a live frame. Return its score above `threshold`: positive if it speaks for us."""
-        frame, emissions, forward = transpose(frame, self.semitones), self._emissions, self.forward
-        evidence = forward.step(emissions.likelihoods(frame, self._first, _WIDTH))
-        evidence /= emissions.loud_energy
-        self.place = self._first + quantile(forward.marginal, 0.5)
+    def step(self, frame: np.ndarray, vector: np.ndarray) -> None:
+        """Take a live frame and its embedding."""
+        piece, forward = self.piece, self.forward
+        frame, vector = transpose(frame, self.semitones), rotate(vector, self.semitones)
+        rows = likelihoods(
+            piece.parameters.emissions, piece.written, frame, vector, self._first, _WIDTH
+        )
+        evidence = forward.step(rows[0], rows[1])
+        self.place, self.frames = self.quantile(0.5), self.frames + 1
         place = round(self.place)
-        if abs(off_centre := place - _BEHIND - self._first) >= _SLIDE_FRAMES:
+        _add_statistics(
+            self.statistics,
+            rows,
+            forward.marginal,
+            frame,
+            vector,
+            place - self._first,
+            evidence,
+            forward.held,
+            forward.tempo_deviation,
+        )
+        if abs(off_centre := place - _BEHIND - self._first) >= COARSE_FRAMES:
             forward.slide(off_centre)
             self._first += off_centre
-        # A rest in the reference says nothing for the hypothesis, so nothing is asked of it.
-        presence = emissions.presence(place)
-        self.playing = presence * (1 - forward.held)
-        score: float = FRAME_SCORE(
-            min(evidence, presence * evidence),
-            self.playing,
-            self.probability_near(place, FRAME_SCORE.concentration_frames),
-            forward.tempo_deviation,
-            emissions.ease + threshold,
-        )
-        self._frames += 1
-        if evidence > _MIN_TUNING_EVIDENCE and self._frames % _TUNING_EVERY_FRAMES == 0:
-            self._retune(emissions.sharpness(frame, place))
-        return score - _HELD_COST * forward.held
+        self._retune(frame, place)
+
+    @property
+    def fits(self) -> np.ndarray:
+        """By how much the frames and the embedding have lately fitted better than chance."""
+        return np.asarray(self.statistics[1, 8:10] - self.statistics[1, 6:8])
+
+    def quantile(self, share: float) -> float:
+        """Return the place with this share of the probability before it."""
+        return self._first + quantile(self.forward.marginal, share)
 
     def leading_edge(self) -> float:
         """Return the furthest place that the performance has probably passed."""
-        edge = self._first + quantile(self.forward.marginal, _LEADING_SHARE)
-        return min(edge, self.place + _MAX_LEAD_FRAMES) - _LEADING_LAG_FRAMES
+        odds, lag_frames, max_lead_frames = self.piece.parameters.reading[:3]
+        return min(self.quantile(odds / (1 + odds)), self.place + max_lead_frames) - lag_frames
 
-    def probability_near(self, place: float, frames: int) -> float:
-        """Return the probability of being within `frames` of a place."""
-        return probability_near(self.forward.marginal, round(place) - self._first, frames)
+    def _retune(self, frame: np.ndarray, place: int) -> None:
+        limits, reading = self.piece.limits, self.piece.parameters.reading
+        sharpness, fit, octaves = _compare_pitches(
+            self._octave_fits, self.piece.written.frames, frame, place
+        )
+        if limits.tuning_cents is None:
+            self._tuned_frames += fit  # Each frame counts by how well it fits.
+            gain = reading.first_gain / (1 + self._tuned_frames / reading.settling_frames)
+            self.semitones = limits.clip(self.semitones + max(gain, reading.least_gain) * sharpness)
+        moved = self.semitones + KEYS * octaves
+        if octaves and self.frames > PASSAGE_FRAMES and limits.allows(moved):
+            self.semitones = moved
+            self._octave_fits[:] = 0
 
-    def _retune(self, sharpness: float) -> None:
-        lowest, highest = self._semitone_range
-        self.semitones = min(max(self.semitones + self._tuning_gain * sharpness, lowest), highest)
-        self._tuning_gain = max(self._tuning_gain * _TUNING_SETTLING, _TUNING_GAIN)
+
+@kernel
+def _add_statistics(
+    means: np.ndarray,
+    rows: np.ndarray,
+    marginal: np.ndarray,
+    frame: np.ndarray,
+    vector: np.ndarray,
+    median: int,
+    log_evidence: float,
+    held: float,
+    tempo_deviation: float,
+) -> None:
+    """What the posterior fits is only telling beside what any place of the beam would."""
+    frame_fit = vector_fit = frame_chance = vector_chance = likelihood = np.float32(0)
+    for j in range(_WIDTH):
+        likelihood += rows[0, j]
+        frame_chance += rows[2, j]
+        vector_chance += rows[3, j]
+        frame_fit += marginal[j] * rows[2, j]
+        vector_fit += marginal[j] * rows[3, j]
+    now = [
+        log_evidence,
+        held,
+        tempo_deviation,
+        np.log(likelihood / _WIDTH),
+        (frame * frame).sum(),
+        (vector * vector).sum(),
+        frame_chance / _WIDTH,
+        vector_chance / _WIDTH,
+        frame_fit,
+        vector_fit,
+        probability_near(marginal, median, COARSE_FRAMES),
+        probability_near(marginal, median, PLACE_FRAMES),
+    ]
+    for scale in range(len(means)):
+        for i in range(len(now)):
+            means[scale, i] += RATES[scale] * (now[i] - means[scale, i]) + np.float32(1e-20)
 
 
-@cache
-def _prior(spread_frames: float) -> np.ndarray:
-    distances = np.abs(np.arange(-_BEHIND, _WIDTH - _BEHIND))
-    return np.asarray(np.exp(-np.minimum(distances / spread_frames, 30)))
+@kernel
+def _compare_pitches(
+    octave_fits: np.ndarray, frames: np.ndarray, frame: np.ndarray, place: int
+) -> tuple[float, float, int]:
+    """Return how sharp the frame is, how well it fits, and by how many octaves it is out."""
+    for row in range(3):
+        fit = pitch_evidence(frames, frame, place, (row - 1) * OCTAVE_BANDS)
+        octave_fits[row] += RATES[-1] * (fit - octave_fits[row]) + 1e-20
+    best = np.argmax(octave_fits)
+    is_better = octave_fits[best] > _OCTAVE_MARGIN * octave_fits[1]
+    sharpness = pitch_evidence(frames, frame, place, 1) - pitch_evidence(frames, frame, place, -1)
+    return sharpness, pitch_evidence(frames, frame, place, 0), int(best - 1) * is_better

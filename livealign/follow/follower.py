@@ -10,10 +10,15 @@ from livealign.errors import InputError
 from livealign.follow.playhead import Playhead
 from livealign.follow.tracker import Tracker
 from livealign.frames.bands import FRAME_RATE_HZ, SILENCE_DB
+from livealign.frames.describer import pack
 from livealign.frames.extractor import RECIPES, Extractor
+from livealign.model.embedding import AGES, embed
+from livealign.model.emissions import EMBEDDING_FRAMES
+from livealign.model.parameters import load_parameters
+from livealign.model.piece import Piece
 from livealign.model.pitch import PitchLimits
+from livealign.model.prior import Expectation, Mode
 from livealign.reference import Reference
-from livealign.reference.landmarks import find_landmarks
 from livealign.timeline.position import Position, State
 
 
@@ -50,17 +55,18 @@ class Follower:
     ) -> None:
         if not isfinite(sample_rate) or sample_rate != int(sample_rate):
             raise InputError(f"Cannot use a sample rate of {sample_rate} Hz. Give a whole number.")
-        recipe = RECIPES[reference.content]
-        limits = PitchLimits(key, tuning_cents)
+        limits, parameters = PitchLimits(key, tuning_cents), load_parameters(reference.content)
         self._sample_rate, self._duration = int(sample_rate), reference.duration
-        self._extractor = Extractor(recipe, sample_rate_hz=self._sample_rate)
-        limits = limits if recipe.is_pitched else PitchLimits(0, 0.0)
-        landmarks = find_landmarks(reference.levels_db)
-        self._tracker = Tracker(reference, landmarks, limits, allow_jumps=allow_jumps)
-        self._playhead = Playhead(landmarks)
+        self._extractor = Extractor(RECIPES[reference.content], sample_rate_hz=self._sample_rate)
+        self._net = parameters.net
+        self._recent = np.zeros((AGES[-1], reference.frames.shape[1]), np.int8)
+        self._tracker = Tracker([Piece(reference, parameters, limits, allow_jumps=allow_jumps)])
+        self._playhead = Playhead(self._tracker)
         self._hop = np.zeros(self._sample_rate // FRAME_RATE_HZ + 1, np.float32)
         self._mixer = Mixer(self._sample_rate)
-        self._extractor.process(self._mixer.process(self._hop))
+        self.reset()
+        self.process(self._hop)  # A frame calls every kernel but the one that slides a beam.
+        self._tracker.beam.forward.slide(1)
         self.reset()
 
     @property
@@ -72,38 +78,34 @@ class Follower:
         """Forget everything that was heard: wait at the start again, with `live_time` at zero."""
         self._mixer.reset()
         self._extractor.reset()
+        self._tracker.expect(Expectation(Mode.BEFORE, self._tracker.top_of(0)))
         self._playhead.reset()
-        self._tracker.reset(self._playhead.place)
-        self._frames = self._hop_filled = 0
+        self._recent[:] = self._frames = self._hop_filled = 0
         self._is_held = False
         self._report(SILENCE_DB)
 
     def rewind(self) -> None:
         """Jump to the start and wait there, as after `reset`, but let `live_time` run on."""
-        self._playhead.rewind()
-        self._tracker.reset(self._playhead.place)
+        self._tracker.expect(Expectation(Mode.BEFORE, self._tracker.top_of(0)))
+        self._playhead.come_home()
         self._is_held = False
         self._report(self._position.level_db)
 
     def seek(self, reference_time: float) -> None:
         """Jump to a time in the reference, in seconds, and expect the performance there."""
         check_within(reference_time, self._duration)
-        self._playhead.seek(reference_time * FRAME_RATE_HZ - 1)
-        self._tracker.expect(self._playhead.place)
-        self._report(self._position.level_db)
+        self._expect(reference_time * FRAME_RATE_HZ - 1)
 
     def hold(self) -> None:
         """Stand still, in the state `holding`, whatever is heard until `resume`."""
         self._is_held = True
-        self._playhead.seek(self._playhead.place)
-        self._report(self._position.level_db)
+        self._expect(self._playhead.place)
 
     def resume(self) -> None:
         """End a `hold`, and expect the performance to go on from the present position."""
         if self._is_held:
             self._is_held = False
-            self._tracker.expect(self._playhead.place)
-            self._report(self._position.level_db)
+            self._expect(self._playhead.place)
 
     def process(self, block: ArrayLike) -> Position:
         """Take the next samples, and return the latest position.
@@ -131,25 +133,38 @@ class Follower:
                 positions.append(self._position)
         return positions
 
+    def _expect(self, place: float) -> None:
+        mode, home, _ = self._tracker.expectation
+        mode = Mode.BEFORE if mode is Mode.BEFORE else Mode.PAUSED
+        self._tracker.expect(Expectation(mode, home._replace(place=place)))
+        self._playhead.come_home()
+        self._report(self._position.level_db)
+
     def _samples_in(self, frames: int) -> int:
         return -(-frames * self._sample_rate // FRAME_RATE_HZ)
 
     def _step(self, hop: np.ndarray) -> None:
         frames, levels_db = self._extractor.process(hop)
+        self._recent[:-1], self._recent[-1:] = self._recent[1:], pack(frames)
+        if self._frames % EMBEDDING_FRAMES == 0:
+            self._vector = embed(self._net, self._recent, np.array([len(self._recent) - 1]))[0]
         self._frames, self._hop_filled = self._frames + 1, 0
-        level_db = levels_db.item()
         if not self._is_held:
-            self._tracker.step(frames[0])
-            self._playhead.step(self._tracker, level_db)
-        self._report(level_db)
+            self._tracker.step(frames[0], self._vector)
+            self._playhead.step()
+        self._report(levels_db.item())
+
+    def _seconds(self, place: float) -> float:
+        # A frame's time is that of its end, in the reference as in the performance.
+        return min(max((place + 1) / FRAME_RATE_HZ, 0.0), self._duration)
 
     def _report(self, level_db: float) -> None:
-        playhead, semitones = self._playhead, self._tracker.semitones
-        key = self._tracker.limits.key_of(semitones)
+        playhead, semitones = self._playhead, self._tracker.expectation.home.semitones
+        key = self._tracker.pieces[playhead.piece].limits.key_of(semitones)
         self._position = Position(
             live_time=self._samples_in(self._frames) / self._sample_rate,
-            # A frame's time is that of its end, in the reference as in the performance.
-            reference_time=min(max((playhead.place + 1) / FRAME_RATE_HZ, 0.0), self._duration),
+            reference_time=self._seconds(playhead.place),
+            cue_time=self._seconds(playhead.played.place) if playhead.is_sure else None,
             tempo=playhead.tempo,
             confidence=playhead.confidence,
             state=State.HOLDING if self._is_held else playhead.state,

@@ -1,106 +1,144 @@
-"""From the tracker to what an operator sees: a calm position, a state, a confidence."""
+"""From the tracker to what goes out: a smooth position, a state, and how far cues may fire."""
 
-from math import inf
+import numpy as np
 
-from livealign.follow.beam import Beam
-from livealign.follow.tracker import CONFIRMING_SCORE, Tracker
-from livealign.reference.landmarks import LEAD_IN_FRAMES, Landmarks
+from livealign.follow.beam import RATES, Beam
+from livealign.follow.tracker import SURE, Tracker
+from livealign.frames.bands import FRAME_RATE_HZ
+from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES
+from livealign.model.embedding import AGES
+from livealign.model.emissions import COARSE_FRAMES
+from livealign.model.prior import NEAR_FRAMES, Mode, Where
 from livealign.timeline.position import State
 
-_JUMP_AHEAD_FRAMES = 250  # A smaller gap is closed by running, so that no cue is skipped.
-_MAX_MISSED_FRAMES = 800  # So is what was played while lost, but cues older than this are stale.
-_CHANGE_MARGIN_FRAMES, _MAX_RUN_UP_FRAMES = 70, 280
-_JUMP_BACK_FRAMES = 120  # A smaller one is closed by standing still.
-_CATCH_UP_FRAMES, _CATCH_UP_SHARE = 4.0, 0.25  # The longest step: this much, or this of the gap.
-_PAUSE_DROP_DB = 12.0  # A fall in level that tells a pause from being lost.
-_LEVEL_RATE, _TEMPO_RATE, _CONFIDENCE_RATE = 0.005, 0.02, 0.2
-_CONFIDENCE_FRAMES = 40
+_EASING = 0.25  # The share of a gap that is closed in one frame, so that video can keep up.
+# Ahead of the music, the position slows to this share of the tempo, and to half of that at this
+# lead. Video then never freezes, and a wait of two seconds takes it under a tenth further.
+_CREEP, _CREEP_SECONDS = 0.2, 0.01
+_BEGUN_SHARE = 0.6  # Chance reaches about half of a right passage's similarity.
+_RESTING_STATES = {
+    Mode.BEFORE: State.WAITING,
+    Mode.PLAYING: State.SEARCHING,
+    Mode.PAUSED: State.HOLDING,
+    Mode.LOST: State.SEARCHING,
+    Mode.AFTER: State.ENDED,
+}
+
+
+def creep(lead_seconds: float) -> float:
+    """Return the share of the tempo at which a position moves that is ahead of the music."""
+    return _CREEP / (1 + max(lead_seconds, 0) / _CREEP_SECONDS)
 
 
 class Playhead:
-    """A place in the reference that moves only forwards, unless it counts a jump."""
+    """Two places that move only forwards, unless a jump is counted.
 
-    def __init__(self, landmarks: Landmarks) -> None:
-        self._landmarks = landmarks
-        self.start = float(landmarks.first_sound - LEAD_IN_FRAMES)
+    Attributes
+    ----------
+    place : float
+        The best guess, for display.
+    played : Where
+        What has surely been played, for cues. It counts only while `is_sure`.
+    """
+
+    def __init__(self, tracker: Tracker) -> None:
+        self._tracker = tracker
         self.reset()
 
     def reset(self) -> None:
-        self.place, self.state = self.start, State.WAITING
-        self.tempo, self.confidence, self.jumps = 1.0, 0.0, 0
-        self._resting_state, self._resting_place = self.state, self.place
-        self._playing_db, self._unsure_frames = -inf, 0
-        self._current: Beam | None = None
+        self.piece, self.place, _ = self._tracker.expectation.home
+        self.tempo, self.jumps = 1.0, 0
+        self.come_home()
 
-    def rewind(self) -> None:
-        self._jump(self.start)
-        jumps = self.jumps
-        self.reset()
-        self.jumps = jumps
+    def come_home(self) -> None:
+        """Go to where the tracker has been told to expect the performance."""
+        mode, self.played, _ = self._tracker.expectation
+        if (self.piece, self.place) != self.played[:2]:
+            self._jump(self.played)
+        self.state, self.confidence, self.is_sure = _RESTING_STATES[mode], 0.0, False
+        self._trusted: Beam | None = None
+        self._followed_frames = 0
 
-    def seek(self, place: float) -> None:
-        self._jump(place)
-        has_begun = self._resting_state is not State.WAITING
-        self.state = self._resting_state = State.HOLDING if has_begun else State.WAITING
-        self._resting_place, self.confidence, self._current = place, 0.0, None
-
-    def step(self, tracker: Tracker, level_db: float) -> None:
-        self._unsure_frames += 1
-        if tracker.current:
-            self._follow(tracker.current, tracker, level_db)
+    def step(self) -> None:
+        tracker, beam = self._tracker, self._tracker.beam
+        self.is_sure = tracker.is_sure
+        self._followed_frames = (
+            min(self._followed_frames + 1, beam.frames) if tracker.is_following else 0
+        )
+        if self.is_sure and self._land():
+            return
+        if tracker.is_following and self._reaches_beam(self.piece, self.place):
+            self._follow(beam)
+        elif self.is_sure or self._followed_frames > PASSAGE_FRAMES:
+            self._jump(tracker.where)
         else:
-            self._rest(tracker, level_db)
+            self._rest()
 
-    def _follow(self, current: Beam, tracker: Tracker, level_db: float) -> None:
-        target = current.leading_edge()
-        gap = target - self.place
-        if current is not self._current:
-            self._current = current
-            self._meet(target, tracker.change_point)
-        elif gap < -_JUMP_BACK_FRAMES:
-            self._jump(target)
-        elif gap > 0:
-            self.place += min(gap, max(_CATCH_UP_FRAMES, _CATCH_UP_SHARE * gap))
-        self.state = State.ENDED if self.place >= self._landmarks.last_sound else State.FOLLOWING
-        self.tempo += _TEMPO_RATE * (current.forward.tempo - self.tempo)
-        confidence = current.probability_near(self.place, _CONFIDENCE_FRAMES)
-        confidence *= min(tracker.track_score / CONFIRMING_SCORE, 1) * (1 - tracker.challenge)
-        self.confidence += _CONFIDENCE_RATE * (confidence - self.confidence)
-        if tracker.track_score >= CONFIRMING_SCORE:
-            self._resting_state, self._resting_place = State.SEARCHING, self.place
-            self._unsure_frames = 0
-            rate = _LEVEL_RATE if self._playing_db > -inf else 1.0
-            self._playing_db = max(self._playing_db, -200) * (1 - rate) + rate * level_db
+    def _follow(self, beam: Beam) -> None:
+        gap = beam.leading_edge() - self.place
+        slowest = self.tempo * creep(-gap / FRAME_RATE_HZ)
+        self.place += max(min(gap, max(1 / _EASING, _EASING * gap)), slowest)
+        if self.is_sure:
+            lag_frames = beam.piece.parameters.reading.lag_frames
+            reached = min(beam.quantile(1 - SURE) - lag_frames, self.place)
+            self.played = self.played._replace(place=max(self.played.place, reached))
+        is_over = self.place >= beam.piece.landmarks.last_sound
+        self.state = State.ENDED if is_over else State.FOLLOWING
+        self.tempo += float(RATES[1]) * (beam.forward.tempo - self.tempo)
+        self.confidence = self._tracker.confidence * (abs(gap) < PLACE_FRAMES)
 
-    def _meet(self, target: float, change_point: float) -> None:
-        """Jump to a new hypothesis, unless the music between may have been played unnoticed."""
-        # Where the new passage began, so that a cue on its first note is still to come.
-        landing = min(
-            max(change_point - _CHANGE_MARGIN_FRAMES, target - _MAX_RUN_UP_FRAMES), target
+    def _reaches_beam(self, piece: int, place: float, *, back_frames: int = PASSAGE_FRAMES) -> bool:
+        """Whether no jump is needed from this place."""
+        where, landmarks = self._tracker.where, self._tracker.beam.piece.landmarks
+        return (
+            where.piece == piece
+            and where.place > place - back_frames
+            and landmarks.sound_between(place, where.place) < NEAR_FRAMES
         )
-        was_lost = self._resting_state is State.SEARCHING and self.state is State.SEARCHING
-        missed = min(self._unsure_frames * self.tempo, _MAX_MISSED_FRAMES) * was_lost
-        is_far_ahead = (
-            self._landmarks.sound_between(self.place, landing) > _JUMP_AHEAD_FRAMES + missed
-        )
-        if is_far_ahead or target - self.place < -_JUMP_BACK_FRAMES:
-            self._jump(max(landing, min(self.start, target)))
 
-    def _rest(self, tracker: Tracker, level_db: float) -> None:
-        if self._current and not tracker.is_confirmed:
-            self._jump(self._resting_place)  # A false start.
-        self._current = None
-        self._resting_place = self.place
-        if self._resting_state is not State.WAITING and self.place >= self._landmarks.last_note:
-            self._resting_state = State.ENDED
-            tracker.home = self.start
-        elif (
-            self._resting_state is State.SEARCHING and level_db < self._playing_db - _PAUSE_DROP_DB
-        ):
-            self._resting_state = State.HOLDING
-        self.state = self._resting_state
-        self.confidence -= _CONFIDENCE_RATE * self.confidence
+    def _land(self) -> bool:
+        """Jump `played` to the beam, unless the way there has been played. Say whether it did."""
+        beam, where = self._tracker.beam, self._tracker.where
+        is_near = self._reaches_beam(*self.played[:2], back_frames=NEAR_FRAMES)
+        if beam is self._trusted and is_near:
+            return False
+        self._trusted = beam
+        landing = self._change_point()
+        left_out = beam.piece.landmarks.sound_between(self.played.place, landing)
+        if is_near and left_out < PASSAGE_FRAMES:
+            return False
+        self.played, self.state = where._replace(place=landing), State.FOLLOWING
+        is_shown = self.place > landing and self._reaches_beam(self.piece, self.place)
+        self._jump(where._replace(place=self.place) if is_shown else self.played)
+        return True
 
-    def _jump(self, place: float) -> None:
-        self.jumps += place != self.place
-        self.place = place
+    def _change_point(self) -> float:
+        """Return where the beam's passage began, so that a cue on its first note still fires."""
+        beam, (_, places, similarities) = self._tracker.beam, self._tracker.retrace()
+        recent = similarities[places > beam.place - NEAR_FRAMES + PLACE_FRAMES]
+        threshold = _BEGUN_SHARE * recent[: PASSAGE_FRAMES // COARSE_FRAMES].mean()
+        place = float(places[np.argmax(np.cumsum(recent - threshold))])
+        place -= AGES[-1]  # The embedding shows a new passage late.
+        return beam.piece.span.top if place < beam.piece.span.top + PLACE_FRAMES else place
+
+    def _rest(self) -> None:
+        mode = self._tracker.expectation.mode
+        self.state, self.confidence = _RESTING_STATES[mode], 0.0
+        if mode is Mode.BEFORE and not self._tracker.is_following:
+            self.come_home()  # A false start, or the next piece.
+        elif mode is Mode.AFTER:
+            self._ring_out()
+
+    def _ring_out(self) -> None:
+        """Go on to the end unheard, since applause drowns it. After a false start, jump there."""
+        piece = self._tracker.pieces[self.piece]
+        end = float(len(piece.written.frames))
+        if self.place < piece.landmarks.last_note - PASSAGE_FRAMES:
+            self.played = self.played._replace(place=end)
+            self._jump(self.played)
+        elif self.played.place < end:
+            self.place, self.is_sure = min(self.place + 1, end), True
+            self.played = self.played._replace(place=self.place)
+
+    def _jump(self, where: Where) -> None:
+        self.piece, self.place, self.jumps = where.piece, where.place, self.jumps + 1

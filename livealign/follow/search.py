@@ -1,177 +1,177 @@
-"""The search of the reference, in every key, for a better place than the current one."""
+"""Where, roughly: a forward filter at 10 Hz over every piece, place and key.
+
+One more state stands for not playing, at home. Every start, pause and jump passes through it, and
+leaves it by the prior. Only silence and noise favour it, so a place need not fit well to be kept:
+it must fit better than the others.
+"""
 
 from collections.abc import Sequence
-from math import inf
-from typing import NamedTuple
+from math import exp
 
 import numpy as np
 
-from livealign.frames.describer import transpose
 from livealign.jit import kernel
-from livealign.model.coarse import COARSE_FRAMES, CoarseSpace
+from livealign.model.embedding import rotate
+from livealign.model.emissions import COARSE_FRAMES, exponentiate, vector_dots
+from livealign.model.parameters import Searching
+from livealign.model.piece import Piece
+from livealign.model.prior import KEYS, Expectation, Where, key_odds, piece_odds, place_prior
 
-# All in cosines, summed over coarse frames.
-_LEAST_BASELINE = 0.35  # What a place must beat even if the current one explains nothing.
-_MARGIN = 0.03  # A passage that comes twice must not gain on itself by chance.
-_BEND_COST = 0.05  # For a step at no speed or at double speed.
-_DISTANCE_COST = 0.4  # For each e-fold of distance: of equal places, the nearest comes first.
-_KEY_COST = 0.1
-_MIN_CUSUM = 0.5
-
-_SAME_PLACE = 5  # Coarse frames.
-# Five minutes either way. All keys over three hours would take half a core.
-_OTHER_KEY_REACH = 3000
-_SCALE = 127
-_TILE = 2048  # Places whose sums stay in the fastest cache.
-
-
-class Proposal(NamedTuple):
-    """A passage that the last `age_frames` of the performance resemble."""
-
-    first_place: float
-    last_place: float
-    age_frames: int
-    semitones: float
+STEPS = 4  # A coarse frame moves on by 0 to 3 places.
+SAME_FRAMES = 80  # Places this close are one hypothesis, and the beam settles the rest.
+_TILE = 128  # Places whose embeddings stay in the fastest cache, for all the keys.
 
 
 class Search:
-    """A local alignment for each key: the CUSUM of the best path into each place.
+    """The posterior is `at_home`, and an array `(keys, coarse places)` for each piece.
 
-    Each key takes a step every tenth frame. They take turns, so that no frame is slow.
+    Attributes
+    ----------
+    best : Where
+        The likeliest state, if something is being played.
+    log_evidence : float
+        Of the latest frame, against not playing.
     """
 
-    def __init__(self, frames: np.ndarray, keys: Sequence[int]) -> None:
-        self._space, self._keys = CoarseSpace(frames), keys
-        vectors = self._space.of_frames(frames)
-        self._places = np.rint(vectors * _SCALE, out=vectors).T.astype(np.int8, order="C")
-        count = len(vectors)
-        distances = np.abs(np.arange(-count, count + 1))
-        self._distance_costs = (_DISTANCE_COST * np.log1p(distances / 30)).astype(np.float32)
-        # Two places of padding spare the kernel a test at the start of the reference.
-        self._cusums = np.zeros((len(keys), count + 2), np.float32)
-        self._origins = np.zeros((len(keys), 2, count + 2), np.int32)  # (place, age)
-        self._recent = np.zeros((COARSE_FRAMES, frames.shape[1]), np.float32)
-        self.reset()
-
-    def reset(self) -> None:
-        self._recent[:] = self._frames = 0
-        self._is_live = [True] * len(self._keys)
-        self._semitones = [0.0] * len(self._keys)
-        self._spans = [(0, 0)] * len(self._keys)
+    def __init__(self, pieces: Sequence[Piece]) -> None:
+        self._pieces = pieces
+        sizes = [piece.written.vectors.shape[1] for piece in pieces]
+        self._posteriors = [np.zeros((KEYS, size), np.float32) for size in sizes]
+        self._priors = [np.zeros(size, np.float32) for size in sizes]
         self.forget()
 
     def forget(self) -> None:
-        """Zero all CUSUMs: they were measured against a place that no longer counts."""
-        for lane in range(len(self._keys)):
-            self._rest(lane)
+        for posterior in self._posteriors:
+            posterior[:] = 0
+        self._pitches = [piece.limits.first_guess for piece in self._pieces]  # Of each first row.
+        self.at_home, self.log_evidence, self._scale = 1.0, 0.0, 1.0
 
-    def step(self, frame: np.ndarray, *, place: float, semitones: float, any_key: bool) -> None:
-        """Take a live frame, with the place and pitch that it is now taken to have."""
-        self._frames += 1
-        turn, own_key = self._frames % COARSE_FRAMES, round(semitones)
-        self._recent[turn] = frame
-        for lane in range(turn, len(self._keys), COARSE_FRAMES):
-            if any_key or self._keys[lane] == own_key:
-                self._step_lane(lane, self._coarse(place), semitones)
-            else:
-                self._rest(lane)
-
-    def propose(
-        self, place: float, semitones: float, known: Sequence[tuple[float, float]], reach: range
-    ) -> Proposal | None:
-        """Return the best path within `reach`, away from the `known` pairs of place and pitch."""
-        best_cusum, best = -inf, None
-        lowest, highest = self._coarse(reach.start), self._coarse(reach.stop) + 1
-        costs = self._distance_costs[self._places.shape[1] - self._coarse(place) :]
-        for lane, pitch in enumerate(self._semitones):
-            if not self._is_live[lane]:
-                continue
-            cusums = self._cusums[lane, 2:]
-            for known_place, known_pitch in known:
-                if abs(known_pitch - pitch) < 0.5:
-                    middle = self._coarse(known_place)
-                    cusums[max(middle - _SAME_PLACE, 0) : middle + _SAME_PLACE + 1] = 0
-            low, high = max(self._spans[lane][0], lowest), min(self._spans[lane][1], highest)
-            top, cusum = _best(cusums[low:high], costs[low:], _MIN_CUSUM)
-            cusum -= _KEY_COST * (abs(pitch - semitones) > 0.5)
-            if cusum > best_cusum:
-                origin, age = self._origins[lane, :, 2 + low + top].tolist()
-                since_turn = (self._frames - lane) % COARSE_FRAMES
-                first, last = origin * COARSE_FRAMES, (low + top + 1) * COARSE_FRAMES + since_turn
-                best_cusum = cusum
-                best = Proposal(first, last, age * COARSE_FRAMES + since_turn, pitch)
-        return best
-
-    def _coarse(self, place: float) -> int:
-        return min(max(int(place) // COARSE_FRAMES, 0), self._places.shape[1] - 1)
-
-    def _rest(self, lane: int) -> None:
-        if self._is_live[lane]:
-            self._cusums[lane], self._is_live[lane] = 0, False
-
-    def _step_lane(self, lane: int, here: int, semitones: float) -> None:
-        pitch = self._keys[lane] + semitones - round(semitones)
-        heard = self._recent.sum(axis=0) / COARSE_FRAMES
-        own, moved = self._space.project(
-            np.array((transpose(heard, semitones), transpose(heard, pitch)))
-        )
-        low, high = self._spans[lane] = 0, self._places.shape[1]
-        if self._keys[lane] != round(semitones):
-            low, high = self._spans[lane] = (
-                max(here - _OTHER_KEY_REACH, 0),
-                min(here + _OTHER_KEY_REACH, high),
+    def step(
+        self, vector: np.ndarray, expectation: Expectation, doubt: float, tempo: float
+    ) -> None:
+        """Take the live embedding, and the detector's doubt from 0 to 1."""
+        home = expectation.home
+        parameters = self._pieces[home.piece].parameters
+        searching, prior = parameters.searching, parameters.prior
+        # The rows are whole semitones from the tuning at home.
+        self._pitches[home.piece] += (home.semitones - self._pitches[home.piece] + 0.5) % 1 - 0.5
+        leave = searching.leave ** (1 - doubt) * searching.leave_in_doubt**doubt
+        enter = searching.enter
+        odds = piece_odds(prior, expectation, [piece.span for piece in self._pieces])
+        entering, kept = enter * self.at_home / sum(odds), self._scale * (1 - leave)
+        total = at_home = (1 - enter) * self.at_home + leave * (1 - self.at_home)
+        highest = -1.0
+        for number, piece in enumerate(self._pieces):
+            posterior = self._posteriors[number]
+            pitch, is_home = self._pitches[number], number == home.piece
+            expected = home.semitones if is_home else piece.limits.first_guess
+            keys = np.full(KEYS, key_odds(prior, expectation, number) * (piece.limits.key is None))
+            keys[self._row(number, expected)] = 1
+            self._priors[number] = place_prior(
+                prior, expectation, number, piece.span, posterior.shape[1]
             )
-        rows = self._cusums[lane], *self._origins[lane]
-        cusums, origins, ages = (row[low : high + 2] for row in rows)
-        _challenge(cusums, origins, ages, self._places, moved, own, here, low)
-        self._is_live[lane], self._semitones[lane] = True, pitch
+            mass, peak, row, place = _step(
+                piece.parameters.searching,
+                posterior,
+                piece.written.vectors,
+                vector,
+                pitch,
+                tempo if is_home else 1.0,
+                kept,
+                keys * (entering * odds[number] / keys.sum()),
+                self._priors[number],
+            )
+            total += mass
+            if peak > highest:
+                semitones = piece.limits.nearest_octave(pitch + row, expected)
+                highest, self.best = peak, Where(number, float(place * COARSE_FRAMES), semitones)
+        # The arrays are scaled on their next step, which spares a pass over them.
+        self.at_home, self._scale, self.log_evidence = at_home / total, 1 / total, np.log(total)
+
+    def favour(self, expectation: Expectation, fit: float, usual_fit: float) -> None:
+        """Add what only the beam hears: whether the frames fit as well as usual near home."""
+        searching = self._pieces[expectation.home.piece].parameters.searching
+        share = (max(fit, 0) + searching.least_fit) / (usual_fit + searching.least_fit)
+        ratio = exp(searching.favour * min((share - searching.par) / (1 - searching.par), 1))
+        near = self._near(expectation.home, expectation.reach_frames)
+        total = 1 + (ratio - 1) * float(near.sum()) * self._scale
+        near *= ratio
+        self.at_home, self._scale = self.at_home / total, self._scale / total
+
+    def share(self, where: Where) -> float:
+        """Return the probability that what is being played is near this state."""
+        return float(self._near(where).sum()) * self._scale
+
+    def prior(self, where: Where) -> float:
+        """Return the prior probability of being near this place, within its piece."""
+        return float(self._priors[where.piece][_near(where.place)].sum())
+
+    def _near(self, where: Where, frames: float = SAME_FRAMES) -> np.ndarray:
+        row = self._row(where.piece, where.semitones)
+        return self._posteriors[where.piece][row, _near(where.place, frames)]
+
+    def _row(self, piece: int, semitones: float) -> int:
+        return round(semitones - self._pitches[piece]) % KEYS
+
+
+def _near(place: float, frames: float = SAME_FRAMES) -> slice:
+    low, high = (round((place + side) / COARSE_FRAMES) for side in (-frames, frames))
+    return slice(max(low, 0), max(high + 1, 0))
 
 
 @kernel
-def _best(cusums: np.ndarray, costs: np.ndarray, min_cusum: float) -> tuple[int, float]:
-    """Of the places above `min_cusum`, return the best after its cost, and what that leaves."""
-    best, best_cusum = 0, -inf
-    for j in range(len(cusums)):
-        if cusums[j] > min_cusum and cusums[j] - costs[j] > best_cusum:
-            best, best_cusum = j, cusums[j] - costs[j]
-    return best, best_cusum
+def step_probabilities(searching: Searching, tempo: float) -> np.ndarray:
+    weights = np.exp(-np.abs(np.arange(STEPS) - tempo) / searching.step_spread)
+    return np.asarray(weights / weights.sum(), np.float32)
 
 
 @kernel
-def _cosines(places: np.ndarray, vector: np.ndarray, low: int, high: int) -> np.ndarray:
-    cosines = np.zeros(high - low, np.float32)
-    for start in range(low, high, _TILE):
-        tile = cosines[start - low : start - low + _TILE]
-        for d in range(len(vector)):
-            weight, values = vector[d] / np.float32(_SCALE), places[d, start:]
-            for j in range(len(tile)):
-                tile[j] += weight * np.float32(values[j])
-    return cosines
-
-
-@kernel
-def _challenge(
-    cusums: np.ndarray,
-    origins: np.ndarray,
-    ages: np.ndarray,
-    places: np.ndarray,
+def _step(
+    searching: Searching,
+    posterior: np.ndarray,
+    vectors: np.ndarray,
     vector: np.ndarray,
-    own_vector: np.ndarray,
-    here: int,
-    low: int,
-) -> None:
-    """Move the CUSUMs on by a step. They belong to the places from `low`, after their padding."""
-    f32, count = np.float32, len(cusums) - 2
-    ours = _cosines(places, own_vector, max(here - 2, 0), min(here + 2, low + count)).max()
-    gains = _cosines(places, vector, low, low + count) - f32(max(ours, _LEAST_BASELINE) + _MARGIN)
-    old, old_origins, old_ages = cusums.copy(), origins.copy(), ages.copy()
-    for j in range(count):
-        # Plain choices between values that are already loaded, so that the loop vectorises.
-        cusum, origin, age = f32(0), np.int32(low + j), np.int32(0)
-        for step in range(3):
-            source = j + step
-            value = old[source] - f32(_BEND_COST * (step != 1))
-            source_origin, source_age = old_origins[source], old_ages[source]
-            if value > cusum:
-                cusum, origin, age = value, source_origin, source_age
-        cusums[j + 2], origins[j + 2], ages[j + 2] = cusum + gains[j], origin, age + 1
+    pitch: float,
+    tempo: float,
+    kept: float,
+    entering: np.ndarray,
+    prior: np.ndarray,
+) -> tuple[float, float, int, int]:
+    """Move one piece's posterior on, unscaled. Return its sum, its peak, and where that is."""
+    f32, count = np.float32, posterior.shape[1]
+    steps = step_probabilities(searching, tempo) * f32(kept)
+    total, peak, peak_row, peak_place = 0.0, f32(-1), 0, 0
+    rotated = [rotate(vector, pitch + row) for row in range(KEYS)]
+    sharpness, saturation = f32(searching.sharpness), f32(searching.saturation)
+    drift, unlikely = f32(np.exp(-searching.drift)), f32(searching.unlikely)
+    before = np.zeros(STEPS - 1 + _TILE, f32)
+    # From the end, so that what a tile moves on from has not been overwritten.
+    for start in range((count - 1) // _TILE * _TILE, -1, -_TILE):
+        size, tile_prior = min(_TILE, count - start), prior[start:]
+        for row in range(KEYS):
+            if entering[row] == 0:
+                continue
+            likelihood = vector_dots(vectors, rotated[row], start, size)
+            tile = posterior[row, start:]
+            for j in range(size):
+                similarity = min(likelihood[j], saturation)
+                similarity -= max(similarity, f32(0)) ** 2 * (f32(0.5) / saturation)
+                likelihood[j] = sharpness * (similarity - f32(searching.silence))
+            exponentiate(likelihood)
+            for j in range(STEPS - 1):
+                before[j] = posterior[row, start + j + 1 - STEPS] if start else 0
+            for j in range(size):
+                before[STEPS - 1 + j] = tile[j]
+            tile_total = f32(0)
+            for j in range(size):
+                value = steps[0] * before[j + 3] + steps[1] * before[j + 2]
+                value += steps[2] * before[j + 1] + steps[3] * before[j]
+                value = value * drift if value < unlikely else value
+                value = (value + f32(entering[row]) * tile_prior[j]) * likelihood[j]
+                tile[j] = value if value > 1e-25 else 0  # No denormals.
+                tile_total += value
+            total += float(tile_total)
+            for j in range(size if tile_total > peak else 0):
+                if tile[j] > peak:
+                    peak, peak_row, peak_place = tile[j], row, start + j
+    return total, float(peak), peak_row, peak_place

@@ -1,95 +1,139 @@
 """How well each place in the reference explains a live frame.
 
 The density is Gaussian around the reference's frame (as in Rabiner 1989), so its logarithm is minus
-DTW's squared Euclidean cost. It is given relative to a background model, which stands for any sound
-that is not the piece.
+DTW's squared Euclidean cost, here relative to a silent place. The frames say when a note begins. A
+second term, from the embedding, says which notes they are when the instruments differ.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from livealign.frames.describer import PACKED_UNIT, SPECTRUM
-from livealign.frames.extractor import RECIPES
+from livealign.frames.describer import ONSET, PACKED_UNIT, SPECTRUM
 from livealign.jit import kernel
-from livealign.reference import Reference
 
+COARSE_FRAMES = 10  # The reference is embedded, and searched, ten times a second.
+EMBEDDING_FRAMES = 5  # The live sound is embedded twenty times a second.
 _STEPS = 4096  # In a unit of a live frame. Its products with packed frames then fit 32 bits.
+_UNROLLED = 8  # Dimensions that are added at once, so that the sums are stored less often.
 _FIRST_BAND = SPECTRUM.start
 
 
 class Emissions(NamedTuple):
-    """The last four are shares of a loud frame's energy."""
+    """Weights are inverse variances. A resemblance is the share of the reference that is heard."""
 
-    resemblance: float  # A live frame is taken for this share of its reference frame, plus noise.
-    background_share: float  # The background model explains this share of any frame.
-    rest_score: float  # The log-likelihood of silence in a rest,
-    background_silence_score: float  # and in the background model.
-    quiet_share: float  # A live frame with less is quiet.
-    audible_share: float  # A place with as much is fully present.
+    frame_weight: float
+    frame_resemblance: float
+    onset_weight: float
+    onset_resemblance: float
+    embedding_weight: float
+    embedding_resemblance: float
+    fermata: float  # Standing on a place that still sounds, against moving through it.
+    quiet: float  # Standing anywhere in silence, against moving through a rest.
+    loudness_weight: float  # How fast that falls as the frame's energy rises.
 
 
-class EmissionModel:
-    """Compares live frames with the reference. Beyond either end, the reference is silent."""
+class Written(NamedTuple):
+    """A reference, as the kernels read it. Beyond either end, it is silent."""
 
-    def __init__(self, reference: Reference, emissions: Emissions) -> None:
-        self._frames, self._emissions = reference.frames, emissions
-        weights = RECIPES[reference.content].weights
-        self.loud_energy = sum(weights) - weights.onset
-        self._audible_energy = emissions.audible_share * self.loud_energy
-        self.ease = RECIPES[reference.content].ease
-        self._energies = _energies(reference.frames)
-
-    def likelihoods(self, frame: np.ndarray, first: int, count: int) -> np.ndarray:
-        """Return the frame's likelihood ratio at each of `count` places from `first`."""
-        return _likelihoods(
-            self._emissions,
-            self._frames,
-            self._energies,
-            frame,
-            first,
-            count,
-            self.loud_energy,
-            1.0,
-        )
-
-    def likelihood_rows(
-        self, frames: np.ndarray, firsts: np.ndarray, count: int, *, power: float
-    ) -> np.ndarray:
-        """Return `likelihoods` to a power, for many frames, each with its own first place."""
-        return _rows(
-            self._emissions,
-            self._frames,
-            self._energies,
-            frames,
-            firsts,
-            count,
-            self.loud_energy,
-            power,
-        )
-
-    def presences(self, places: np.ndarray) -> np.ndarray:
-        energies = self._energies.take(np.rint(places).astype(int), mode="clip")
-        return np.asarray(np.minimum(energies / self._audible_energy, 1.0))
-
-    def presence(self, place: int) -> float:
-        """How much there is to hear at a place, from 0 in a rest to 1."""
-        if not 0 <= place < len(self._energies):
-            return 0.0
-        return min(self._energies.item(place) / self._audible_energy, 1.0)
-
-    def is_quiet(self, frame: np.ndarray) -> bool:
-        return bool(frame @ frame < self._emissions.quiet_share * self.loud_energy)
-
-    def sharpness(self, frame: np.ndarray, place: int) -> float:
-        """Positive if the frame would fit the place better when lowered; negative, when raised."""
-        if not 0 <= place < len(self._frames):
-            return 0.0
-        return _sharpness(self._frames, frame, place)
+    frames: np.ndarray  # (places, dimensions), packed
+    energies: np.ndarray  # (places,)
+    vectors: np.ndarray  # (dimensions, coarse places): the embedding
+    vector_energies: np.ndarray
 
 
 @kernel
-def _energies(frames: np.ndarray) -> np.ndarray:
+def likelihoods(
+    emissions: Emissions,
+    written: Written,
+    frame: np.ndarray,
+    vector: np.ndarray,
+    first: int,
+    count: int,
+) -> np.ndarray:
+    """Return four rows over `count` places from `first`.
+
+    They are the likelihoods of moving and of being held, and the products of the live frame and
+    of its embedding with the reference's.
+    """
+    f32, rows = np.float32, np.zeros((4, count), np.float32)
+    moving, held, frame_products, vector_products = rows[0], rows[1], rows[2], rows[3]
+    low = max(first, 0)
+    high = max(min(first + count, len(written.frames)), low)
+    add_frame_products(frame_products, written.frames, frame, first)
+
+    coarse_low, coarse_count = low // COARSE_FRAMES, (high - low) // COARSE_FRAMES + 3
+    products = vector_dots(written.vectors, vector, coarse_low, coarse_count)
+    scores = products.copy()
+    for row, energy in enumerate(written.vector_energies[coarse_low : coarse_low + coarse_count]):
+        scores[row] -= f32(emissions.embedding_resemblance / 2) * energy
+    # By the square of its shortfall: small differences last as long as a chord, and would add up.
+    scores = -f32(emissions.embedding_weight) * (scores.max() - scores) ** 2
+    frame_weight, onset_weight = f32(emissions.frame_weight), f32(emissions.onset_weight)
+    frame_share = frame_weight * f32(emissions.frame_resemblance / 2)
+    onset_share = onset_weight * f32(emissions.onset_resemblance / 2)
+    frames, energies, heard_onset = written.frames, written.energies, frame[ONSET]
+    # Unsigned, so that numba adds no test for negative indices.
+    for place in range(np.uint64(low), np.uint64(high)):
+        j, onset = np.uint64(np.int64(place) - first), f32(PACKED_UNIT) * f32(frames[place, ONSET])
+        coarse = place // np.uint64(COARSE_FRAMES)
+        between = f32(place - coarse * np.uint64(COARSE_FRAMES)) * f32(1 / COARSE_FRAMES)
+        left = coarse - np.uint64(coarse_low)
+        right = left + np.uint64(1)
+        vector_products[j] = products[left] + between * (products[right] - products[left])
+        frame_products[j] -= heard_onset * onset
+        score = scores[left] + between * (scores[right] - scores[left])
+        product = frame_weight * frame_products[j] + onset_weight * onset * heard_onset
+        energy = frame_share * (energies[place] - onset * onset) + onset_share * onset * onset
+        moving[j] = score + product - energy
+    exponentiate(moving)
+    silence = f32(emissions.quiet * np.exp(-emissions.loudness_weight * (frame * frame).sum()))
+    for row in range(count):
+        held[row] = max(f32(emissions.fermata) * moving[row], silence)
+    return rows
+
+
+@kernel
+def add_frame_products(
+    products: np.ndarray, frames: np.ndarray, frame: np.ndarray, first: int
+) -> None:
+    """Add a live frame's product with each packed frame from the place `first`."""
+    low = max(first, 0)
+    rows, inside = frames[low : max(first + len(products), low)], products[low - first :]
+    whole = np.rint(frame * np.float32(_STEPS)).astype(np.int16)  # Integers multiply twice as fast.
+    for j in range(len(rows)):
+        product = np.int32(0)
+        for i in range(len(whole)):
+            product = np.int32(product + np.int32(whole[i]) * np.int32(rows[j, i]))
+        inside[j] += np.float32(PACKED_UNIT / _STEPS) * product
+
+
+@kernel
+def vector_dots(vectors: np.ndarray, vector: np.ndarray, first: int, count: int) -> np.ndarray:
+    """Return an embedding's product with `count` coarse places from `first`."""
+    products, low = np.zeros(count, np.float32), max(first, 0)
+    inside, at = products[low - first : max(vectors.shape[1] - first, 0)], np.uint64(low)
+    for d in range(0, len(vector), _UNROLLED):
+        for j in range(np.uint64(len(inside))):
+            total = inside[j]
+            for i in range(_UNROLLED):
+                total += vector[np.uint64(d + i)] * vectors[np.uint64(d + i), at + j]
+            inside[j] = total
+    return products
+
+
+@kernel
+def exponentiate(scores: np.ndarray) -> None:
+    """Take exp(x) as (1 + x / 64) ** 64: close enough for scores this small, and it vectorises."""
+    for j in range(len(scores)):
+        value = np.float32(1) + scores[j] * np.float32(1 / 64)
+        for _ in range(6):
+            value *= value
+        scores[j] = value
+
+
+@kernel
+def frame_energies(frames: np.ndarray) -> np.ndarray:
     energies = np.empty(len(frames), np.float32)
     for place in range(len(frames)):
         total = np.float32(0)
@@ -100,62 +144,12 @@ def _energies(frames: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _likelihoods(
-    emissions: Emissions,
-    frames: np.ndarray,
-    energies: np.ndarray,
-    frame: np.ndarray,
-    first: int,
-    count: int,
-    loud_energy: float,
-    power: float,
-) -> np.ndarray:
-    f32 = np.float32
-    half_energy = (frame * frame).sum() / 2
-    silence = max(emissions.background_silence_score * loud_energy - half_energy, 0)
-    background = emissions.background_share * half_energy + silence
-    scores = np.full(count, emissions.rest_score * loud_energy - background, f32)
-    energy_weight = f32(emissions.resemblance / 2)
-    low = max(first, 0)
-    high = max(min(first + count, len(frames)), low)
-    rows, row_energies, inside = frames[low:high], energies[low:high], scores[low - first :]
-    whole = np.rint(frame * f32(_STEPS)).astype(np.int16)  # Integers multiply twice as fast.
-    for j in range(len(rows)):
-        product = np.int32(0)
-        for i in range(len(whole)):
-            product = np.int32(product + np.int32(whole[i]) * np.int32(rows[j, i]))
-        inside[j] += f32(PACKED_UNIT / _STEPS) * product - energy_weight * row_energies[j]
-    for j in range(count):
-        # exp(x) as (1 + x / 64) ** 64: close enough for scores this small, and it vectorises.
-        value = f32(1) + scores[j] * f32(power / 64)
-        for _ in range(6):
-            value *= value
-        scores[j] = value
-    return scores
-
-
-@kernel
-def _rows(
-    emissions: Emissions,
-    frames: np.ndarray,
-    energies: np.ndarray,
-    live: np.ndarray,
-    firsts: np.ndarray,
-    count: int,
-    loud_energy: float,
-    power: float,
-) -> np.ndarray:
-    rows = np.empty((len(live), count), np.float32)
-    for t in range(len(live)):
-        rows[t] = _likelihoods(
-            emissions, frames, energies, live[t], firsts[t], count, loud_energy, power
-        )
-    return rows
-
-
-@kernel
-def _sharpness(frames: np.ndarray, frame: np.ndarray, place: int) -> float:
-    heard, expected, total = frame[_FIRST_BAND:], frames[place, _FIRST_BAND:], 0.0
-    for i in range(len(heard) - 1):
-        total += heard[i + 1] * expected[i] - heard[i] * expected[i + 1]
-    return total * PACKED_UNIT
+def pitch_evidence(frames: np.ndarray, frame: np.ndarray, place: int, bands: int) -> float:
+    """Return the product of a live spectrum, lowered by `bands`, with that of a place."""
+    if not 0 <= place < len(frames):
+        return 0.0
+    heard = frame[_FIRST_BAND + max(bands, 0) :]
+    expected, total = frames[place, _FIRST_BAND + max(-bands, 0) :], np.float32(0)
+    for i in range(min(len(heard), len(expected))):
+        total += heard[i] * np.float32(expected[i])
+    return float(total * PACKED_UNIT)

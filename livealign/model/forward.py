@@ -4,6 +4,8 @@ This is online DTW in its sum-product form. DTW keeps the cheapest path into eac
 paths are summed. So the result has a place between frames, and shows when it is unsure.
 """
 
+from math import exp, log
+
 import numpy as np
 
 from livealign.jit import kernel
@@ -30,26 +32,29 @@ class ForwardFilter:
     tempo : float
         The expected tempo, if the piece is being played.
     held : float
-        The probability that it is not.
+        The probability that it stands still.
     tempo_deviation : float
         How far the tempo is from its running mean, as a log ratio.
     """
 
     def __init__(
-        self, states: StateSpace, transitions: Transitions, prior: np.ndarray, *, held: float
+        self,
+        states: StateSpace,
+        transitions: Transitions,
+        prior: np.ndarray,
+        *,
+        held: float,
+        tempo: float = 1.0,
     ) -> None:
         self._states, self._transitions = states, transitions
         self.marginal = (prior / prior.sum()).astype(np.float32)
-        self.posterior = initial_distribution(states, transitions, self.marginal, held)
-        self.tempo, self.held, self.tempo_deviation = 1.0, held, 0.0
-        self._mean_tempo = initial_mean_tempo(transitions)
+        self.posterior = initial_distribution(states, transitions, self.marginal, held, log(tempo))
+        self.tempo, self.held, self.tempo_deviation = tempo, held, 0.0
+        self._mean_tempo = initial_mean_tempo(transitions, log(tempo))
         self._previous = np.empty_like(self.posterior)
 
-    def step(self, likelihood: np.ndarray) -> float:
-        """Take a frame's likelihood at each place, relative to the background model's.
-
-        Returns the log evidence: how much likelier the frame is here than in the background.
-        """
+    def step(self, likelihood: np.ndarray, held_likelihood: np.ndarray) -> float:
+        """Take a frame's likelihoods at each place, moving and held. Return the log evidence."""
         self.posterior, self._previous = self._previous, self.posterior
         log_evidence, self.tempo, self.held, self.tempo_deviation = forward_step(
             self._states,
@@ -59,8 +64,13 @@ class ForwardFilter:
             self.posterior,
             self.marginal,
             likelihood,
+            held_likelihood,
         )
         return log_evidence
+
+    @property
+    def mean_tempo(self) -> float:
+        return exp(self._mean_tempo.item(0))
 
     def slide(self, places: int) -> None:
         slide(self.posterior, self.marginal, places)
@@ -75,20 +85,22 @@ def forward_step(
     posterior: np.ndarray,
     marginal: np.ndarray,
     likelihood: np.ndarray,
+    held_likelihood: np.ndarray,
 ) -> tuple[float, float, float, float]:
     """Predict, weigh and normalise. It fills `posterior`, and updates `marginal` and `mean_tempo`.
 
     Returns the log evidence, the tempo, the probability of being held, and the tempo deviation.
     """
     f32, width = np.float32, len(marginal)
+    least = f32(_LEAST_PROBABILITY)
     predict(states, transitions, mean_tempo[0], previous, marginal, posterior)
-    for j in range(width):  # When held, the background model emits: a likelihood ratio of one.
-        marginal[j] = posterior[HELD, j]
+    for j in range(width):
+        posterior[HELD, j] = marginal[j] = posterior[HELD, j] * held_likelihood[j] + least
     moving_total = tempo_total = 0.0
     for k in range(len(states.tempi)):
         row_total = f32(0)
         for j in range(width):
-            value = posterior[k, j] * likelihood[j] + f32(_LEAST_PROBABILITY)
+            value = posterior[k, j] * likelihood[j] + least
             posterior[k, j] = value
             marginal[j] += value
             row_total += value

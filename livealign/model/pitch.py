@@ -41,11 +41,17 @@ class PitchLimits:
         keys, key = self.keys, round(semitones - (self.tuning_cents or 0) / 100)
         return min(max(key, keys[0]), keys[-1])
 
-    def drift_range(self, semitones: float) -> tuple[float, float]:
-        """How low and how high a pitch may drift from `semitones`."""
-        if self.tuning_cents is not None:
-            return semitones, semitones
-        return self.keys[0] - 0.5, self.keys[-1] + 0.5
+    def clip(self, semitones: float) -> float:
+        keys = self.keys
+        return min(max(semitones, keys[0] - 0.5), keys[-1] + 0.5)
+
+    def allows(self, semitones: float) -> bool:
+        return self.clip(semitones) == semitones
+
+    def nearest_octave(self, semitones: float, expected: float) -> float:
+        """Move a pitch by whole octaves, to the one within the limits that is nearest another."""
+        octaves = (semitones % 12 + 12 * octave for octave in range(-2, 2))
+        return min(octaves, key=lambda each: (not self.allows(each), abs(each - expected)))
 
 
 def describe_pitch(key: int, tuning_cents: float) -> str:

@@ -20,30 +20,32 @@ def forward_backward(
 ) -> np.ndarray:
     """Smooth within a beam that begins, for each frame, at the place in `firsts`.
 
-    `likelihoods` is `(frames, places)`, and `forwards` has room for each frame's posterior.
+    `likelihoods` is `(frames, places)`, relative to that of being held, and `forwards` has room
+    for each frame's posterior.
     Returns six rows: the place, the probability of being held, and that of being within `reach` of
     the place. Then, from the forward pass alone: the log evidence, the probability of being within
     `forward_reach` of its own place, and the tempo deviation.
     """
     count, width = likelihoods.shape
+    held = np.ones(width, np.float32)
     table, flat = np.empty((6, count)), np.full(width, 1 / width, np.float32)
-    marginal, mean_tempo = flat.copy(), initial_mean_tempo(transitions)
-    posterior = initial_distribution(states, transitions, marginal, 0.5)
+    marginal, mean_tempo = flat.copy(), initial_mean_tempo(transitions, 0.0)
+    posterior = initial_distribution(states, transitions, marginal, 0.5, 0.0)
     for t in range(count):
         slide(posterior, marginal, firsts[t] - firsts[max(t - 1, 0)])
         table[3, t], _, _, table[5, t] = forward_step(
-            states, transitions, mean_tempo, posterior, forwards[t], marginal, likelihoods[t]
+            states, transitions, mean_tempo, posterior, forwards[t], marginal, likelihoods[t], held
         )
         table[4, t] = probability_near(marginal, round(quantile(marginal, 0.5)), forward_reach)
         _copy(forwards[t].reshape(-1), posterior.reshape(-1))
     # With both axes reversed, the model is its own mirror image.
-    marginal, mean_tempo = flat.copy(), initial_mean_tempo(transitions)
-    posterior = initial_distribution(states, transitions, marginal, 0.5)
+    marginal, mean_tempo = flat.copy(), initial_mean_tempo(transitions, 0.0)
+    posterior = initial_distribution(states, transitions, marginal, 0.5, 0.0)
     spare = np.empty_like(posterior)
     for t in range(count - 1, -1, -1):
         slide(posterior, marginal, firsts[min(t + 1, count - 1)] - firsts[t])
         mirrored = likelihoods[t, ::-1].copy()
-        forward_step(states, transitions, mean_tempo, posterior, spare, marginal, mirrored)
+        forward_step(states, transitions, mean_tempo, posterior, spare, marginal, mirrored, held)
         posterior, spare = spare, posterior
         both, table[1, t] = _combine(forwards[t], posterior, likelihoods[t])
         place = quantile(both, 0.5)

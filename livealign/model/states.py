@@ -12,7 +12,7 @@ import numpy as np
 
 from livealign.jit import kernel
 
-HELD = -1  # Standing still, while the piece is not being played.
+HELD = -1  # Standing still, in a fermata or a pause.
 
 
 class StateSpace(NamedTuple):
@@ -24,6 +24,10 @@ class StateSpace(NamedTuple):
         """Space the tempi by equal ratios, as far above the reference's own as below it."""
         tempi = np.geomspace(slowest, 1 / slowest, count).astype(np.float32)
         return cls(tempi, np.log(tempi))
+
+
+# Steps of 14%, to well past half and twice the reference's tempo, since rubato goes further.
+STATES = StateSpace.geometric(slowest=0.35, count=17)
 
 
 @kernel

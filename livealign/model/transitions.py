@@ -22,22 +22,26 @@ class Transitions(NamedTuple):
     resume: float  # Into any tempo, as after a jump.
     jump_spread: float  # The scale of a Laplace distribution over log tempo.
     mean_frames: float  # The mean tempo is over this many frames of playing, at most.
-    prior_frames: float  # It starts as if this many had been played at the reference's tempo.
+    prior_frames: float  # It starts as if this many had been played at the first tempo.
     max_mean_log_tempo: float
 
 
 @kernel
-def initial_mean_tempo(transitions: Transitions) -> np.ndarray:
+def initial_mean_tempo(transitions: Transitions, log_tempo: float) -> np.ndarray:
     """Return the running mean of the log tempo, and the number of frames behind it."""
-    return np.array((0.0, transitions.prior_frames))
+    return np.array((log_tempo, transitions.prior_frames))
 
 
 @kernel
 def initial_distribution(
-    states: StateSpace, transitions: Transitions, marginal: np.ndarray, held: float
+    states: StateSpace,
+    transitions: Transitions,
+    marginal: np.ndarray,
+    held: float,
+    log_tempo: float,
 ) -> np.ndarray:
     """Spread a distribution over places across the tempi, with the probability `held` held."""
-    moving = _jump_targets(states, transitions, 0.0) * np.float32(1 - held)
+    moving = _jump_targets(states, transitions, log_tempo) * np.float32(1 - held)
     shares = np.append(moving, np.float32(held))
     distribution = np.empty((len(shares), len(marginal)), np.float32)
     for k in range(len(shares)):

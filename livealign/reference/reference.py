@@ -180,7 +180,9 @@ def _persistence(reference: Reference) -> float:
     chroma -= (np.roll(chroma, BANDS_PER_SEMITONE, 1) + np.roll(chroma, -BANDS_PER_SEMITONE, 1)) / 2
     # The foreground decides, so that a reading with soft music behind it is speech.
     levels_db = reference.levels_db
-    nearby_db = sliding_window_view(np.pad(levels_db, _NEARBY_FRAMES, "edge"), 2 * _NEARBY_FRAMES + 1)
+    nearby_db = sliding_window_view(
+        np.pad(levels_db, _NEARBY_FRAMES, "edge"), 2 * _NEARBY_FRAMES + 1
+    )
     below_db = levels_db[::_PERSISTENCE_FRAMES] - nearby_db[::_PERSISTENCE_FRAMES].max(axis=1)
     chroma *= 10 ** (below_db[:, None] / 20)
     return float((chroma[1:] * chroma[:-1]).sum() / ((chroma * chroma).sum() + 1))

@@ -37,6 +37,9 @@ class Position:
         The input's RMS level in dBFS, from -120 up.
     jumps : int
         How often the position has jumped, rather than moved on, since the last reset.
+    cue_time : float or None
+        Seconds up to which the reference has surely been played, and so cues may fire. It trails
+        `reference_time` a little, and is None while the follower is not sure.
     """
 
     live_time: float
@@ -48,3 +51,4 @@ class Position:
     tuning_cents: float
     level_db: float
     jumps: int
+    cue_time: float | None = None

@@ -105,12 +105,40 @@ def test_confidence_is_high_when_it_is_right(reference, take):
     assert np.mean(run.confidence[run.between(*take.live_times[[0, -1]])] > 0.8) > 0.9
 
 
+def test_the_position_never_stands_still_while_the_music_moves(reference, take):
+    run = Run(reference, take.audio)
+    seconds = np.arange(take.live_times[1], take.live_times[-1], 1 / 60)
+    speeds = 60 * np.diff(np.interp(seconds, run.live_time, run.reference_time))
+    assert np.mean(speeds < 0.05) < 0.005
+
+
+def test_cues_may_fire_only_up_to_the_position_and_never_in_a_pause(reference):
+    take = perform(1.0, (0, 16), 5.0, (16, 24))
+    run, resumed = Run(reference, take.audio), take.part(1)[0][0]
+    assert np.isnan(run.cue_time[run.state != "following"]).all()
+    assert np.isnan(run.cue_time[run.between(resumed - 3, resumed)]).all()
+    lags = (run.reference_time - run.cue_time)[run.between(2, 8)]
+    assert 0 <= lags.min() < lags.max() < 0.3
+
+
+def test_passages_that_sound_alike_share_the_confidence(tmp_path):
+    tune = [n for n in stage.PIECE if 16 <= n.start < 40]
+    again = [n._replace(start=n.start + 48, end=n.end + 48) for n in tune]
+    soundfile.write(tmp_path / "a.wav", stage.render(stage.score(stage.PIECE + again)), RATE)
+    soundfile.write(tmp_path / "b.wav", stage.render(stage.score()), RATE)
+    take = perform(1.0, (24, 36))
+    twice, once = (Run(Reference.load(tmp_path / x), take.audio, key=0) for x in ("a.wav", "b.wav"))
+    heard = once.between(4, 6.5)
+    assert once.confidence[heard].mean() > 0.9
+    assert twice.confidence[heard].mean() < 0.8
+
+
 def test_a_different_piece_is_seldom_followed(reference):
     audio = np.concatenate(
         [stage.other_piece(seed).audio[RATE : -2 * RATE] for seed in (11, 12, 13)]
     )
     run = Run(reference, audio)
-    assert np.mean(run.state == "following") < 0.1
+    assert np.mean(run.state == "following") < 0.02
     assert np.mean(run.confidence > 0.8) < 0.02
 
 
@@ -172,6 +200,14 @@ def test_spoken_text_is_followed_in_another_voice(tmp_path):
     reference = Reference.load(tmp_path / "a.wav")
     assert reference.content == "speech"
     assert np.mean(Run(reference, spoken).errors(times, places) < 0.1) > 0.8
+
+
+def test_a_reading_with_soft_music_behind_it_is_speech(tmp_path):
+    talk, music = stage.talk(20), stage.render(stage.score())[: 20 * RATE]
+    talk *= np.arange(len(talk)) / RATE % 3 < 1.5  # The music is alone for half of the time.
+    for name, gain in ("speech", 0.15), ("music", 3.0):
+        soundfile.write(tmp_path / "a.wav", talk + gain * music * talk.std() / music.std(), RATE)
+        assert Reference.load(tmp_path / "a.wav").content == name
 
 
 def test_rewind_waits_for_the_start_on_the_same_time_axis(reference, take):

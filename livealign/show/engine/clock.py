@@ -1,5 +1,6 @@
 """The output clock: the position as it goes out, evenly and with the offset."""
 
+from livealign.follow.playhead import creep
 from livealign.timeline.position import Position, State
 
 TICKS_PER_SECOND = 60
@@ -10,8 +11,8 @@ _MAX_COAST_SECONDS = 0.25
 class OutputClock:
     """Audio arrives in bursts, but video wants an even pace.
 
-    So between blocks the position coasts on at the current tempo, and waits afterwards if that
-    took it too far. `now` is on the source's clock.
+    So between blocks the position coasts on at the current tempo, and slows down afterwards if
+    that took it too far. `now` is on the source's clock.
 
     Attributes
     ----------
@@ -36,17 +37,21 @@ class OutputClock:
             self.seconds = position.reference_time
         self._position, self._heard_at = position, now
 
-    def ahead(self, coasted_seconds: float = 0.0) -> float:
-        """Return the latest position's time, moved on by the offset while the music moves."""
-        position = self._position
-        speed = position.tempo if position.state is State.FOLLOWING else 0.0
-        moved = position.reference_time + speed * (self.offset_seconds + coasted_seconds)
-        return min(moved, self._duration)
+    def ahead(self, seconds: float, coasted_seconds: float = 0.0) -> float:
+        """Move a time in the reference on by the offset, while the music moves."""
+        return min(seconds + self._speed * (self.offset_seconds + coasted_seconds), self._duration)
+
+    @property
+    def _speed(self) -> float:
+        return self._position.tempo if self._position.state is State.FOLLOWING else 0.0
 
     def tick(self, now: float) -> float:
         """Return the seconds to send, and set `next_tick`."""
-        coasted = self.ahead(min(now - self._heard_at, _MAX_COAST_SECONDS))
-        self.seconds = max(coasted, self.seconds)
+        waited_seconds = now - self._heard_at
+        coasted = self.ahead(self._position.reference_time, min(waited_seconds, _MAX_COAST_SECONDS))
+        speed = self._speed if waited_seconds < _MAX_COAST_SECONDS else 0.0
+        crept = self.seconds + speed * creep(self.seconds - coasted) / TICKS_PER_SECOND
+        self.seconds = min(max(coasted, crept), self._duration)
         # Ticks that were missed are dropped, not sent in a rush.
         missed = int((now - self.next_tick) * TICKS_PER_SECOND)
         self.next_tick += (1 + max(missed, 0)) / TICKS_PER_SECOND

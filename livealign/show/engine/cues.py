@@ -10,7 +10,6 @@ from livealign.errors import InputError
 from livealign.files.times import is_time, parse_time
 from livealign.labels import Label
 from livealign.timeline.cue import Cue
-from livealign.timeline.position import State
 
 Skipped = Literal["none", "last", "all"]
 
@@ -48,21 +47,23 @@ class CueList:
 
     def rewind(self) -> None:
         """Start over. Cues before the first sound fire with it."""
-        self._next = 0
+        self._next, self._reached = 0, -inf
         self._owed = range(0)
 
-    def jump(self, origin: float, target: float, state: State) -> None:
-        """Move the pointer, after the position has jumped."""
-        if state is State.FOLLOWING and 0 < origin - target < _CORRECTION_SECONDS:
-            return
+    def jump(self, target: float) -> None:
+        """Move the pointer."""
         first = self._owed.start if self._owed else self._next
-        self._next = bisect_left(self._times, target - SAME_SECONDS)
+        self._next, self._reached = bisect_left(self._times, target - SAME_SECONDS), target
         self._owed = range(first, self._next)
 
-    def passed(self, seconds: float, state: State) -> tuple[list[Cue], list[Cue]]:
-        """Return the cues to skip and those to fire, now that the position is at `seconds`."""
-        if state not in (State.FOLLOWING, State.ENDED):
-            return [], []
+    def follow_jump(self, target: float) -> None:
+        """Move the pointer after the follower has jumped by itself."""
+        if not 0 <= self._reached - target < _CORRECTION_SECONDS:
+            self.jump(target)
+
+    def passed(self, seconds: float) -> tuple[list[Cue], list[Cue]]:
+        """Return the cues to skip and those to fire, now that `seconds` have surely been played."""
+        self._reached = seconds
         owed = [self.cues[index] for index in self._owed]
         dropped = {"none": len(owed), "last": max(len(owed) - 1, 0), "all": 0}[self._skipped]
         skipped, due, self._owed = owed[:dropped], owed[dropped:], range(0)

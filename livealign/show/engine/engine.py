@@ -16,6 +16,7 @@ from livealign.show.engine.cues import CueList
 from livealign.show.engine.status import Status
 from livealign.show.sources.health import Health, HealthCheck
 from livealign.show.sources.streams import Source
+from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position, State
 
 MAX_OFFSET_SECONDS = 10.0
@@ -71,7 +72,7 @@ class Engine:
         match command:
             case Goto(target):
                 follower.seek(seconds := cue_list.time_of(target))
-                cue_list.jump(seconds, seconds, State.HOLDING)  # Even if it was there already.
+                cue_list.jump(seconds)  # Even if it was there already.
                 return f"goto {seconds:.3f}"
             case Hold(is_held):
                 self._is_held = not self._is_held if is_held is None else is_held
@@ -112,13 +113,14 @@ class Engine:
         """Bring the cues and the status up to a position, then tell what has changed."""
         before, sent_seconds, health = self.status, self._clock.seconds, self._health_check.health
         if health is Health.LOST:
-            position = replace(position, state=State.SEARCHING, confidence=0.0)
+            position = replace(position, state=State.SEARCHING, confidence=0.0, cue_time=None)
         if has_jumped := position.jumps != before.position.jumps:
-            # The top is just before the first sound, but cues before that belong to it.
-            target = 0.0 if position.reference_time == self._top else position.reference_time
-            self._cue_list.jump(before.position.reference_time, target, position.state)
+            self._move_cue_pointer(position)
         self._clock.update(position, now)
-        skipped, due = self._cue_list.passed(self._clock.ahead(), position.state)
+        skipped: list[Cue] = []
+        due: list[Cue] = []
+        if position.cue_time is not None:
+            skipped, due = self._cue_list.passed(self._clock.ahead(position.cue_time))
         self.status = self._status_at(position)
 
         live_time = position.live_time
@@ -133,8 +135,17 @@ class Engine:
         for cue in due:
             self._emit(events.CueFired(live_time, cue))
 
+    def _move_cue_pointer(self, position: Position) -> None:
+        target = position.reference_time if position.cue_time is None else position.cue_time
+        # The top is just before the first sound, but cues before that belong to it.
+        target = 0.0 if target == self._top else target
+        if position.cue_time is not None:
+            self._cue_list.follow_jump(target)
+        elif position.state is State.WAITING:  # Any other jump in doubt is only for display.
+            self._cue_list.jump(target)
+
     def _status_at(self, position: Position) -> Status:
-        seconds = self._clock.ahead()
+        seconds = self._clock.ahead(position.reference_time)
         current, upcoming = self._cue_list.around(seconds)
         countdown = max(upcoming.time - seconds, 0) / position.tempo if upcoming else None
         return Status(

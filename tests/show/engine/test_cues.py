@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from livealign import Alignment, InputError, Label, Show, ShowSettings, State
+from livealign import Alignment, InputError, Label, Show, ShowSettings
 from livealign.show.engine.cues import CueList
 from tests import stage
 from tests.stage import RATE, perform, write_cues
@@ -71,6 +71,44 @@ def test_cues_passed_while_it_was_unsure_fire_when_it_catches_up(run):
     run(take, on(take, 0, 0, 4, 8) + drowned + on(take, 0, 32, 36))
 
 
+def test_a_cue_waits_for_its_note_when_the_players_break_off_just_before_it(run):
+    take, breaks = perform(1.0, (0, 42)), (8, 20, 32, 40)
+    for _, time, _ in on(take, 0, *breaks)[::-1]:
+        cut, quiet = round((time - 0.1) * RATE), np.zeros(4 * RATE, np.float32)
+        take.audio = np.concatenate((take.audio[:cut], quiet, take.audio[cut:]))
+        take.live_times[take.live_times >= time] += 4
+    run(take, on(take, 0, *range(0, 42, 4), late_seconds=0.5))
+
+
+def test_a_cue_waits_for_its_note_through_a_fermata(run):
+    def later(beat):
+        return beat + 8 * (beat > 19.7)
+
+    notes = [n._replace(start=later(n.start), end=later(n.end)) for n in stage.PIECE]
+    take = perform(1.0, (0, 38), notes=notes)
+    take.reference_times[take.reference_times > stage.written_time(20)] -= 8 * stage.BEAT_SECONDS
+    run(take, on(take, 0, *range(0, 30, 4), late_seconds=0.5))
+
+
+@pytest.mark.parametrize("seed", [11, 12, 13])
+def test_another_piece_after_the_end_fires_nothing_again(run, seed):
+    take = perform(1.0, (0, stage.BEATS), 2.0, stage.other_piece(seed).audio)
+    run(take, on(take, 0, *EVERY_BAR))
+
+
+def test_talk_tuning_and_another_piece_before_the_start_fire_nothing(run):
+    noises = stage.talk(4), stage.tuning_up(5), stage.other_piece().audio[: 12 * RATE]
+    take = perform(1.0, *noises, stage.applause(3), 2.0, (0, 10))
+    run(take, on(take, 0, 0, 4, 8, late_seconds=0.5))
+
+
+def test_a_cue_after_the_last_note_fires_through_the_applause(run, cues, reference):
+    write_cues(cues, [60, 64.8])
+    take = perform(1.0, (0, 61), stage.applause(6))
+    [(_, last_note, _)] = on(take, 0, 60)
+    run(take, [(60, last_note, 0.25), (64.8, last_note + 2, 1.5)], early_seconds=0.5)
+
+
 def test_a_cue_before_the_first_sound_fires_at_each_start(run, cues):
     cues.write_text("0\t0\tbeat -1\n")
     take = perform(1.0, (0, stage.BEATS), 4.0, (0, 8))
@@ -126,14 +164,9 @@ def test_an_offset_moves_cues_and_positions_at_the_tempo_but_not_the_log(
 @pytest.mark.parametrize(("back_seconds", "again"), [(2.9, []), (3.1, [1])])
 def test_a_small_step_back_is_a_correction_and_fires_nothing_again(back_seconds, again):
     cue_list = CueList([Label(9, 9, "")])
-    cue_list.passed(10, State.FOLLOWING)
-    cue_list.jump(10, 10 - back_seconds, State.FOLLOWING)
-    assert [cue.number for cue in cue_list.passed(10, State.FOLLOWING)[1]] == again
-
-
-@pytest.mark.parametrize("state", [State.WAITING, State.HOLDING, State.SEARCHING])
-def test_no_cue_fires_unless_the_music_is_followed(state):
-    assert CueList([Label(1, 1, "")]).passed(2, state) == ([], [])
+    cue_list.passed(10)
+    cue_list.follow_jump(10 - back_seconds)
+    assert [cue.number for cue in cue_list.passed(10)[1]] == again
 
 
 def test_the_python_actions_check_their_arguments(reference_path, take_path):

@@ -1,4 +1,4 @@
-"""How far a frame speaks for a hypothesis. Live and offline, it is one measure.
+"""How far a frame speaks for a path.
 
 Log evidence alone is not enough: a wrong place can reach fair evidence, by bending time to suit
 each note. But its posterior is then spread out, and its tempo unsteady. Weighing those in halves

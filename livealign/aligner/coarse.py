@@ -6,8 +6,8 @@ import numpy as np
 
 from livealign.frames.describer import CHROMA, ONSET, PACKED_UNIT, SPECTRUM
 from livealign.jit import kernel
+from livealign.model.emissions import COARSE_FRAMES
 
-COARSE_FRAMES = 10
 _DIMENSIONS = 48
 _CHROMA_BOOST = 2.0  # Over a tenth of a second, harmony says more than it does in a single frame.
 _KNEE = 0.15  # Shorter vectors fade to zero: silence matches nothing.

@@ -1,0 +1,79 @@
+"""The likelihood of frames at each place, against a model of any sound that is not the piece.
+
+Offline, being held must explain whatever lies between the passages of a take, loud or not.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from livealign.frames.extractor import RECIPES
+from livealign.jit import kernel
+from livealign.model.emissions import add_frame_products, exponentiate, frame_energies
+from livealign.reference import Reference
+
+
+class Background(NamedTuple):
+    """The last three are shares of a loud frame's energy."""
+
+    resemblance: float  # A live frame is taken for this share of its reference frame, plus noise.
+    background_share: float  # The background model explains this share of any frame.
+    rest_score: float  # The log-likelihood of silence in a rest,
+    background_silence_score: float  # and in the background model.
+    audible_share: float  # A place with as much is fully present.
+
+
+class EmissionModel:
+    """Compares live frames with the reference. Beyond either end, the reference is silent."""
+
+    def __init__(self, reference: Reference, background: Background) -> None:
+        self._frames, self._background = reference.frames, background
+        weights = RECIPES[reference.content].weights
+        self.loud_energy = sum(weights) - weights.onset
+        self._audible_energy = background.audible_share * self.loud_energy
+        self.ease = RECIPES[reference.content].ease
+        self._energies = frame_energies(reference.frames)
+
+    def likelihood_rows(
+        self, frames: np.ndarray, firsts: np.ndarray, count: int, *, power: float
+    ) -> np.ndarray:
+        """Return each frame's likelihood ratios, to a power, at `count` places from its first."""
+        return _rows(
+            self._background,
+            self._frames,
+            self._energies,
+            frames,
+            firsts,
+            count,
+            self.loud_energy,
+            power,
+        )
+
+    def presences(self, places: np.ndarray) -> np.ndarray:
+        """How much there is to hear at each place, from 0 in a rest to 1."""
+        energies = self._energies.take(np.rint(places).astype(int), mode="clip")
+        return np.asarray(np.minimum(energies / self._audible_energy, 1.0))
+
+
+@kernel
+def _rows(
+    model: Background,
+    frames: np.ndarray,
+    energies: np.ndarray,
+    live: np.ndarray,
+    firsts: np.ndarray,
+    count: int,
+    loud_energy: float,
+    power: float,
+) -> np.ndarray:
+    rows = np.empty((len(live), count), np.float32)
+    for t, scores in enumerate(rows):
+        half_energy, first = (live[t] * live[t]).sum() / 2, firsts[t]
+        silence = max(model.background_silence_score * loud_energy - half_energy, 0)
+        scores[:] = model.rest_score * loud_energy - model.background_share * half_energy - silence
+        add_frame_products(scores, frames, live[t], first)
+        for place in range(max(first, 0), min(first + count, len(frames))):
+            scores[place - first] -= np.float32(model.resemblance / 2) * energies[place]
+        scores *= np.float32(power)
+        exponentiate(scores)
+    return rows

@@ -1,0 +1,36 @@
+"""Whether a hypothesis is right: a small net from its statistics to calibrated probabilities."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from livealign.jit import kernel
+
+# How near to the truth counts as the right passage, and as the right place in it.
+PASSAGE_FRAMES = 150  # A chord or two.
+PLACE_FRAMES = 50  # Confidence is defined by half a second.
+
+
+class Detector(NamedTuple):
+    # Each statistic is kept within the range that the fit has seen.
+    lowest: np.ndarray
+    highest: np.ndarray
+    hidden_weights: np.ndarray  # (units, statistics)
+    hidden_biases: np.ndarray
+    output_weights: np.ndarray  # (2, units)
+    output_biases: np.ndarray
+
+
+@kernel
+def detect(detector: Detector, statistics: np.ndarray) -> tuple[float, float]:
+    """Return the probabilities that this passage is being played, and this very place in it."""
+    inputs = np.minimum(np.maximum(statistics, detector.lowest), detector.highest)
+    passage, place = detector.output_biases[0], detector.output_biases[1]
+    for unit, weights in enumerate(detector.hidden_weights):
+        total = detector.hidden_biases[unit]
+        for i in range(len(inputs)):
+            total += weights[i] * inputs[i]
+        passage += detector.output_weights[0, unit] * max(total, np.float32(0))
+        place += detector.output_weights[1, unit] * max(total, np.float32(0))
+    is_passage = 1 / (1 + np.exp(-np.float64(passage)))
+    return is_passage, is_passage / (1 + np.exp(-np.float64(place)))

@@ -1,0 +1,35 @@
+"""A reference with all that the model derives from it, and the limits that the user has set."""
+
+import numpy as np
+
+from livealign.frames.extractor import RECIPES
+from livealign.model.embedding import embed
+from livealign.model.emissions import COARSE_FRAMES, EMBEDDING_FRAMES, Written, frame_energies
+from livealign.model.parameters import Parameters
+from livealign.model.pitch import PitchLimits
+from livealign.model.prior import Span
+from livealign.reference import Reference
+from livealign.reference.landmarks import LEAD_IN_FRAMES, find_landmarks
+
+
+class Piece:
+    def __init__(
+        self,
+        reference: Reference,
+        parameters: Parameters,
+        limits: PitchLimits,
+        *,
+        allow_jumps: bool,
+    ) -> None:
+        self.parameters = parameters
+        self.limits = limits if RECIPES[reference.content].is_pitched else PitchLimits(0, 0.0)
+        self.landmarks = landmarks = find_landmarks(reference)
+        top = float(landmarks.first_sound - LEAD_IN_FRAMES)
+        self.span = Span(top, float(landmarks.last_note), bool(allow_jumps))
+        frames = reference.frames
+        # As stale as the live embedding is on average, so that neither side lags.
+        lasts = np.arange(0, len(frames), COARSE_FRAMES) - EMBEDDING_FRAMES // 2
+        vectors = embed(parameters.net, frames, lasts)
+        vectors = np.ascontiguousarray(vectors.reshape(len(vectors), -1).T)
+        energies = np.einsum("ij,ij->j", vectors, vectors)
+        self.written = Written(frames, frame_energies(frames), vectors, energies)

@@ -1,0 +1,1 @@
+"""Makes the follower's fitted parameters from rendered material. See docs/training.md."""
