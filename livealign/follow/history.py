@@ -15,6 +15,7 @@ from livealign.model.prior import Where
 
 _AGES = (0, 3, 10, 30, 100)  # In coarse frames. Statistics are means between these.
 STATISTICS = len(_AGES) - 1, 9
+SPAN_FRAMES = _AGES[-1] * COARSE_FRAMES
 _REACH = 2 * _AGES[-1]
 
 

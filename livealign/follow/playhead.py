@@ -57,19 +57,17 @@ class Playhead:
             self._jump(self.played)
         self.state, self.confidence, self.is_sure = _RESTING_STATES[mode], 0.0, False
         self._trusted: Beam | None = None
-        self._followed_frames = 0
 
     def step(self) -> None:
         tracker, beam = self._tracker, self._tracker.beam
-        self.is_sure = tracker.is_sure
-        self._followed_frames = (
-            min(self._followed_frames + 1, beam.frames) if tracker.is_following else 0
-        )
+        # Once sure of a beam, it stays so for as long as that is likely.
+        is_kept = self.is_sure and beam is self._trusted and tracker.likely_frames > 0
+        self.is_sure = tracker.is_sure or is_kept
         if self.is_sure and self._land():
             return
         if tracker.is_following and self._reaches_beam(self.piece, self.place):
             self._follow(beam)
-        elif self.is_sure or self._followed_frames > PASSAGE_FRAMES:
+        elif self.is_sure or tracker.likely_frames > PASSAGE_FRAMES:
             self._jump(tracker.where)
         else:
             self._rest()

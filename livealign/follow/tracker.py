@@ -17,8 +17,10 @@ from livealign.model.prior import NEAR_FRAMES, Expectation, Mode, Where
 
 SURE = 0.9  # A wrong cue or jump costs as much as nine late ones.
 LIKELY = 0.5
-_UNLIKELY = 0.25  # A piece that was heard a moment ago is followed down to this.
-_RESTART_ODDS = 20.0  # After the end, it is nearly always another piece that begins.
+_UNLIKELY = 0.25  # Following goes on down to this, so that the state does not flicker.
+# Two factors on the detector's odds, where real nights differ from those that it was fitted to.
+_RESTART_ODDS = 0.3  # After the end, it is nearly always another piece that begins.
+_JUMP_ODDS = 8.0  # Real music repeats itself exactly far less often.
 
 _FINE, _CONTEXT = prod(beam.STATISTICS), len(Mode) + 11
 STATISTICS = _FINE + prod(history.STATISTICS) + _CONTEXT
@@ -32,7 +34,9 @@ class Tracker:
     probability, confidence : float
         That the beam's passage is being played, and that its place is right to half a second.
     is_following : bool
-        Whether the first of these is likely.
+        Whether the first of these is likely, or was and has not fallen far.
+    likely_frames : int
+        For how long this beam has been likely, without a break.
     is_sure : bool
         Whether it is high enough to act on. The beam's state then becomes home.
     statistics : np.ndarray
@@ -53,6 +57,7 @@ class Tracker:
         self.expectation = self._before_start = expectation
         self.probability = self.confidence = 0.0
         self.is_following = self.is_sure = False
+        self.likely_frames = 0
         self._tempo, self._frames, self._sure_frames = 1.0, 0, 0
         self._usual_fits = np.zeros(2)  # How alike the two sides sound when the place is right.
         self._search.forget()
@@ -101,11 +106,16 @@ class Tracker:
             search.favour(expectation, self.beam.fits[0], self._usual_fits[0])
         best, ours = search.share(search.best), search.share(where)
         is_far_likelier = best > SURE * (best + ours) and best > search.at_home
-        if is_far_likelier and not where.is_near(search.best, SAME_FRAMES):
+        # The beam hears more than the search, so while it is sure it settles more.
+        if is_far_likelier and not where.is_near(
+            search.best, NEAR_FRAMES if self.is_sure else SAME_FRAMES
+        ):
             self._open(search.best, is_home=False)
 
     def _open(self, where: Where, *, is_home: bool) -> None:
         self._number, self._is_from_home = where.piece, is_home
+        is_far = not where.is_near(self.expectation.home, self.expectation.reach_frames)
+        self._is_jump = self.expectation.is_fresh and is_far and not is_home
         piece, held = self.pieces[where.piece], LIKELY if is_home else 0.0
         self.beam = Beam(piece, where.place, where.semitones, held=held, tempo=self._tempo)
 
@@ -143,11 +153,14 @@ class Tracker:
 
     def _decide(self, probability: float, confidence: float) -> None:
         mode, home, _ = self.expectation
-        odds = _RESTART_ODDS if mode is Mode.AFTER else 1.0
-        scale = 1 / (probability + odds * (1 - probability))
+        odds = _RESTART_ODDS if mode is Mode.AFTER else _JUMP_ODDS if self._has_jumped() else 1.0
+        scale = odds / (odds * probability + 1 - probability)
         self.probability, self.confidence = scale * probability, scale * confidence
-        is_lenient = self.is_following or (mode is Mode.LOST and self.expectation.is_fresh)
-        self.is_following = self.probability > (_UNLIKELY if is_lenient else LIKELY)
+        is_likely = self.probability > LIKELY
+        self.likely_frames = min(self.likely_frames + 1, self.beam.frames) if is_likely else 0
+        if mode is Mode.BEFORE and not self._is_from_home:  # Any chord is somewhere in the piece.
+            is_likely = self.likely_frames > PASSAGE_FRAMES or self.probability > SURE
+        self.is_following = is_likely or (self.is_following and self.probability > _UNLIKELY)
         self.is_sure = self.probability > SURE
         if self.is_sure:
             if mode in (Mode.BEFORE, Mode.AFTER):
@@ -160,6 +173,12 @@ class Tracker:
             self._tempo = self.beam.forward.mean_tempo
         elif self.expectation.mode is Mode.BEFORE:
             self._tempo, self._usual_fits[:] = 1.0, 0
+
+    def _has_jumped(self) -> bool:
+        """Whether the beam has just left a fresh home for a far place, and fits as well as ever."""
+        if not self._is_jump or self.beam.frames > history.SPAN_FRAMES:
+            return False
+        return all(self.beam.fits > self.beam.piece.parameters.searching.par * self._usual_fits)
 
     def _after_playing(self) -> Expectation:
         home, (start_mode, start, _) = self.expectation.home, self._before_start

@@ -58,7 +58,9 @@ def test_it_stays_ended_through_applause_and_notices_the_encore(reference):
     applause = run.between(live_times[0] - 8, live_times[0])
     assert set(run.state[applause]) == {"ended"}
     assert np.ptp(run.reference_time[applause]) == 0
-    assert_followed(run, live_times, reference_times, after_seconds=1.5)
+    assert_followed(
+        run, live_times, reference_times, after_seconds=4.0
+    )  # It asks for more evidence.
 
 
 @pytest.mark.parametrize("plan", [((0, 16), (40, 56)), ((0, 40), (16, 32)), ((32, 48),)])
@@ -146,7 +148,9 @@ def test_a_different_piece_is_seldom_followed(reference):
 def test_it_follows_and_reports_about_half_to_twice_the_tempo(reference, speed):
     take = perform(1.0, (0, 24), speed=speed)
     run = Run(reference, take.audio)
-    assert_followed(run, take.live_times, take.reference_times)
+    late_seconds = run.errors(take.live_times, take.reference_times) / speed
+    assert np.median(late_seconds) < 0.05
+    assert late_seconds.max() < 0.5
     assert np.median(run.tempo[run.state == "following"]) == pytest.approx(speed, rel=0.15)
 
 

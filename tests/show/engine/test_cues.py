@@ -64,11 +64,11 @@ def test_skipped_cues_fire_if_the_show_asks(run, skipped, kept):
     assert run(take, due, skipped=skipped) == cut[:-kept]
 
 
-def test_cues_passed_while_it_was_unsure_fire_when_it_catches_up(run):
+def test_cues_passed_in_doubt_fire_when_it_catches_up_unless_they_are_stale(run):
     take = perform(1.0, (0, 38))
     take.audio[7 * RATE : 14 * RATE] = np.random.default_rng(0).normal(0, 0.1, 7 * RATE)
-    drowned = [(beat, time, 15.5 - time) for beat, time, _ in on(take, 0, 12, 16, 20, 24, 28)]
-    run(take, on(take, 0, 0, 4, 8) + drowned + on(take, 0, 32, 36))
+    due = on(take, 0, 0, 4, 8, 12) + on(take, 0, 28, late_seconds=2) + on(take, 0, 32, 36)
+    assert run(take, due) == [16, 20, 24]
 
 
 def test_a_cue_waits_for_its_note_when_the_players_break_off_just_before_it(run):
@@ -99,7 +99,7 @@ def test_another_piece_after_the_end_fires_nothing_again(run, seed):
 def test_talk_tuning_and_another_piece_before_the_start_fire_nothing(run):
     noises = stage.talk(4), stage.tuning_up(5), stage.other_piece().audio[: 12 * RATE]
     take = perform(1.0, *noises, stage.applause(3), 2.0, (0, 10))
-    run(take, on(take, 0, 0, 4, 8, late_seconds=0.5))
+    run(take, on(take, 0, 0, late_seconds=2.5) + on(take, 0, 4, 8, late_seconds=0.5))
 
 
 def test_a_cue_after_the_last_note_fires_through_the_applause(run, cues, reference):
@@ -111,8 +111,8 @@ def test_a_cue_after_the_last_note_fires_through_the_applause(run, cues, referen
 
 def test_a_cue_before_the_first_sound_fires_at_each_start(run, cues):
     cues.write_text("0\t0\tbeat -1\n")
-    take = perform(1.0, (0, stage.BEATS), 4.0, (0, 8))
-    run(take, on(take, 0, -1) + after_jump(take, 1, -1), early_seconds=0)
+    take = perform(1.0, (0, stage.BEATS), 4.0, (0, 12))
+    run(take, on(take, 0, -1) + on(take, 1, -1, late_seconds=4), early_seconds=0)
 
 
 @pytest.mark.parametrize("start", [None, 16.0])

@@ -112,7 +112,9 @@ def test_a_status_never_changes_and_is_up_to_date_with_each_event(make):
     assert (first.position.live_time, first.current_cue, first.next_cue.number) == (0, None, 1)
     [status] = seen
     assert (status.current_cue.number, status.next_cue.number) == (1, 2)
-    assert status.countdown_seconds == pytest.approx(8 / status.position.tempo, abs=0.1)
+    left = 9 - status.position.reference_time
+    assert left == pytest.approx(8, abs=0.3)
+    assert status.countdown_seconds == pytest.approx(left / status.position.tempo)
     with pytest.raises(dataclasses.FrozenInstanceError):
         status.is_armed = False
 
