@@ -71,6 +71,15 @@ class Tracker:
         return home._replace(place=self.pieces[home.piece].landmarks.next_sound(home.place))
 
     @property
+    def _is_in_faint_passage(self) -> bool:
+        """Whether the beam goes on through a passage that the search would take for a pause."""
+        expectation, beam = self.expectation, self.beam
+        is_going_on = expectation.is_fresh and self.where.is_near(
+            expectation.home, expectation.reach_frames
+        )
+        return is_going_on and beam.forward.held < LIKELY and beam.piece.is_faint(beam.place)
+
+    @property
     def where(self) -> Where:
         return Where(self._number, self.beam.place, self.beam.semitones)
 
@@ -99,7 +108,8 @@ class Tracker:
         search, where, expectation = self._search, self.where, self.expectation
         if search.at_home > LIKELY:
             # Noise moves a beam on, so it is put back until the music comes.
-            if not self.is_following and not where.is_near(self._entry, PLACE_FRAMES / 2):
+            has_strayed = not where.is_near(self._entry, PLACE_FRAMES / 2)
+            if has_strayed and not self.is_following and not self._is_in_faint_passage:
                 self._open(self._entry, is_home=True)
             return
         if expectation.is_fresh and where.is_near(expectation.home, expectation.reach_frames):
@@ -124,7 +134,7 @@ class Tracker:
         if self.is_sure:
             self._usual_fits += COARSE_FRAMES * beam.RATES[-1] * (self.beam.fits - self._usual_fits)
             return
-        unheard_frames += COARSE_FRAMES * (1 - at_home)
+        unheard_frames += COARSE_FRAMES * (1 if self._is_in_faint_passage else 1 - at_home)
         if mode in (Mode.BEFORE, Mode.AFTER) and at_home > LIKELY:
             unheard_frames *= 1 - beam.RATES[0].item()  # Whatever that was, it is over.
         elif mode is Mode.LOST and at_home > LIKELY:

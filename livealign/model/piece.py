@@ -33,3 +33,9 @@ class Piece:
         vectors = np.ascontiguousarray(vectors.reshape(len(vectors), -1).T)
         energies = np.einsum("ij,ij->j", vectors, vectors)
         self.written = Written(frames, frame_energies(frames), vectors, energies)
+        self._is_faint = energies < energies.mean() / 2
+
+    def is_faint(self, place: float) -> bool:
+        """Whether the embedding hears little there: a rest, drums, or the top of the keyboard."""
+        row = round(place / COARSE_FRAMES)
+        return 0 <= row < len(self._is_faint) and bool(self._is_faint[row])

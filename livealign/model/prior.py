@@ -89,15 +89,17 @@ def place_prior(
     prior: Prior, expectation: Expectation, piece: int, span: Span, count: int
 ) -> np.ndarray:
     """Return the probability of each of a piece's `count` coarse places."""
-    home, unheard_frames = span.top, 0.0
+    home, ahead_frames = span.top, 0.0
     if piece == expectation.home.piece:
-        home, unheard_frames = expectation.home.place, expectation.unheard_frames
-    return _place_prior(prior, span, float(home), float(unheard_frames), count)
+        home = expectation.home.place
+        ahead_frames = prior.fastest_tempo * expectation.unheard_frames
+        ahead_frames += NEAR_FRAMES if expectation.is_fresh else 0  # A rest may be cut short.
+    return _place_prior(prior, span, float(home), ahead_frames, count)
 
 
 @kernel
 def _place_prior(
-    prior: Prior, span: Span, home: float, unheard_frames: float, count: int
+    prior: Prior, span: Span, home: float, ahead_frames: float, count: int
 ) -> np.ndarray:
     f32, odds = np.float32, np.zeros(count, np.float32)
     if span.allows_jumps:
@@ -110,7 +112,7 @@ def _place_prior(
         reachable *= f32(prior.elsewhere / total)
         _add_plateau(odds, span.top, span.top, prior.spread_frames, prior.top)
     _add_plateau(odds, home, home, prior.spread_frames, 1.0)
-    reached = max(min(home + prior.fastest_tempo * unheard_frames, span.last_note), home)
+    reached = max(min(home + ahead_frames, span.last_note), home)
     _add_plateau(odds, home, reached, prior.spread_frames, prior.unheard)
     odds *= f32(1) / odds.sum()
     return odds

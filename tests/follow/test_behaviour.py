@@ -58,9 +58,7 @@ def test_it_stays_ended_through_applause_and_notices_the_encore(reference):
     applause = run.between(live_times[0] - 8, live_times[0])
     assert set(run.state[applause]) == {"ended"}
     assert np.ptp(run.reference_time[applause]) == 0
-    assert_followed(
-        run, live_times, reference_times, after_seconds=4.0
-    )  # It asks for more evidence.
+    assert_followed(run, live_times, reference_times, after_seconds=4.0)
 
 
 @pytest.mark.parametrize("plan", [((0, 16), (40, 56)), ((0, 40), (16, 32)), ((32, 48),)])

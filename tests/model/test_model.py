@@ -125,7 +125,7 @@ def test_the_prior_is_the_mixture_that_the_docs_give(allows_jumps):
         return odds / odds.sum()
 
     elsewhere = (places <= 9000) / (800 + np.abs(places - 3000))
-    expected = plateau(3000, 3000) + 0.5 * plateau(3000, 4200)
+    expected = plateau(3000, 3000) + 0.5 * plateau(3000, 4600)
     expected += allows_jumps * (0.2 * plateau(500, 500) + 0.3 * elsewhere / elsewhere.sum())
     found = place_prior(prior, Expectation(Mode.LOST, Where(0, 3000.0, 0.0), 600.0), 0, span, 1000)
     np.testing.assert_allclose(found, expected / expected.sum(), rtol=0.02, atol=3e-5)
