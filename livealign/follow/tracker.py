@@ -73,11 +73,13 @@ class Tracker:
     @property
     def _is_in_faint_passage(self) -> bool:
         """Whether the beam goes on through a passage that the search would take for a pause."""
-        expectation, beam = self.expectation, self.beam
-        is_going_on = expectation.is_fresh and self.where.is_near(
-            expectation.home, expectation.reach_frames
-        )
-        return is_going_on and beam.forward.held < LIKELY and beam.piece.is_faint(beam.place)
+        beam = self.beam
+        return self._is_going_on and beam.forward.held < LIKELY and beam.piece.is_faint(beam.place)
+
+    @property
+    def _is_going_on(self) -> bool:
+        home, reach_frames = self.expectation.home, self.expectation.reach_frames
+        return self.expectation.is_fresh and self.where.is_near(home, reach_frames)
 
     @property
     def where(self) -> Where:
@@ -112,14 +114,13 @@ class Tracker:
             if has_strayed and not self.is_following and not self._is_in_faint_passage:
                 self._open(self._entry, is_home=True)
             return
-        if expectation.is_fresh and where.is_near(expectation.home, expectation.reach_frames):
+        if self._is_going_on:
             search.favour(expectation, self.beam.fits[0], self._usual_fits[0])
         best, ours = search.share(search.best), search.share(where)
         is_far_likelier = best > SURE * (best + ours) and best > search.at_home
         # The beam hears more than the search, so while it is sure it settles more.
-        if is_far_likelier and not where.is_near(
-            search.best, NEAR_FRAMES if self.is_sure else SAME_FRAMES
-        ):
+        settled_frames = NEAR_FRAMES if self.is_sure else SAME_FRAMES
+        if is_far_likelier and not where.is_near(search.best, settled_frames):
             self._open(search.best, is_home=False)
 
     def _open(self, where: Where, *, is_home: bool) -> None:
@@ -194,9 +195,8 @@ class Tracker:
         home, (start_mode, start, _) = self.expectation.home, self._before_start
         is_over = home.place >= self.pieces[home.piece].landmarks.last_note
         # An introduction often quotes the last bars, so reaching the end at once is no playing.
-        is_quotation = is_over and self._sure_frames < min(
-            NEAR_FRAMES, (home.place - start.place) / 2
-        )
+        least_frames = min(NEAR_FRAMES, (home.place - start.place) / 2)
+        is_quotation = is_over and self._sure_frames < least_frames
         if start_mode is not Mode.PAUSED and (is_quotation or home.is_near(start, PASSAGE_FRAMES)):
             return self._before_start  # A false start is taken back.
         if is_over and home.piece + 1 < len(self.pieces):

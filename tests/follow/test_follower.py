@@ -91,7 +91,7 @@ def test_memory_does_not_grow_with_the_performance(reference, eventful):
         follower.process(eventful)
         sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    # Keeping one float for each frame would add 300 kB; a candidate more or less is 80 kB.
+    # Keeping one float for each frame would add 300 kB; a beam more or less is 80 kB.
     assert min(sizes[-3:]) - max(sizes[:2]) < 100_000
 
 
