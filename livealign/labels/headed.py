@@ -65,8 +65,11 @@ def _named_start(table: Table, columns: Mapping[int, Column], reading: Reading) 
         others = [n for n in columns if n in usable or (rank > 0 and n not in table.roles)]
         if is_odd or rank == 2 or (rank == 0 and max(values, default=0) < _FADE_SECONDS):
             rivals += [n for n in others if columns[n].is_clock and rises(columns[n].values)]
+        rising = [n for n in usable if table.roles[n].rank < 2 and rises(columns[n].values)]
         if not rises(values):
-            rivals += [n for n in usable if table.roles[n].rank < 2 and rises(columns[n].values)]
+            rivals += rising
+        elif max(values, default=0) < _FADE_SECONDS:
+            rivals += [n for n in rising if max(columns[n].values, default=0) >= _FADE_SECONDS]
     for other in (n for n in rivals[1:] if not _keep_step(columns[start], columns[n])):
         ours, theirs = (_seconds(table, columns, n, reading) for n in (start, other))
         differences = [abs(a - b) for a, b in zip(ours, theirs, strict=False)]

@@ -81,6 +81,7 @@ HEADERS = [
     refused("time,label,timecode\n3,Dawn,01:00:05:00\n8,Storm,01:01:15:00\n", "--fps"),
     refused("Time,Label,In\n0:05,Dawn,2\n1:15,Storm,3\n2:10,Calm,8\n", "'In' or in column 'Time'"),
     refused("Time,Label,In,Out\n5,Dawn,3,5\n75,Storm,3,5\n", "'In' or in column 'Time'"),
+    refused("Time,Label,In,Out\n5,Dawn,2,3\n75,Storm,3,5\n", "'In' or in column 'Time'"),
     read("Time In,Time Out,Text\n0:05,0:09,Dawn\n1:15,1:20,Storm\n", SPANS),
     read("startTime,endTime,markerName\n5,9,Dawn\n75,80,Storm\n", SPANS),
     read("Time,Fade Time,Label\n0:05,3,Dawn\n1:15,0,Storm\n", TWO, "'Fade Time'"),
