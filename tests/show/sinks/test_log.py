@@ -19,7 +19,9 @@ def test_the_events_tell_the_night_in_order(reference_path, tmp_path):
 
     lines = path.read_text("utf-8").splitlines()
     assert lines[:2] == ["live_time,event,piece,number,label", "0.000000,command,1,,offset 0.010"]
-    following, first, jump, skipped, last = read_events(path, "cue", "skipped", "jump", "state")[:5]
+    rows = read_events(path, "cue", "skipped", "jump", "state")
+    following, first, lost, jump, found, skipped, last = rows[:7]
+    assert (lost[1:], found[1:]) == (("state", "", "searching"), following[1:])
     assert following[1:] == ("state", "", "following")
     assert first[1:] == ("cue", "1", "'=1+1")  # No formula, in a spreadsheet.
     assert skipped[1:] == ("skipped", "2", "cut")
