@@ -91,7 +91,10 @@ class Playhead:
         return (
             where.piece == piece
             and where.place > place - back_frames
-            and landmarks.sound_between(place, where.place) < NEAR_FRAMES
+            and (
+                where.place - place < NEAR_FRAMES
+                or landmarks.sound_between(place, where.place) < NEAR_FRAMES
+            )
         )
 
     def _land(self) -> bool:

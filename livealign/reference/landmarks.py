@@ -25,12 +25,12 @@ class Landmarks(NamedTuple):
 
     def next_sound(self, place: float) -> float:
         """Return the place itself or, if it is in a silence, a moment before the end of that."""
-        later = self.audible[np.searchsorted(self.audible, int(place)) :]
+        later = self.audible[self.audible.searchsorted(int(place)) :]
         return max(place, later.item(0) - LEAD_IN_FRAMES) if len(later) else place
 
     def sound_between(self, start: float, stop: float) -> int:
         """Count the frames that would be heard on the way from one place to a later one."""
-        return int(np.diff(np.searchsorted(self.audible, (int(start), int(stop))))[0])
+        return int(self.audible.searchsorted(int(stop)) - self.audible.searchsorted(int(start)))
 
 
 def find_landmarks(reference: Reference) -> Landmarks:
