@@ -12,6 +12,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+from livealign.follow.ear import Heard
 from livealign.follow.tracker import STATISTICS, Tracker
 from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES, Detector
@@ -60,7 +61,7 @@ def gather(parameters: Parameters, replay: Replay) -> Examples:
             mode, home, _ = tracker.expectation
             mode = Mode.BEFORE if mode is Mode.BEFORE else Mode.PAUSED
             tracker.expect(Expectation(mode, home._replace(place=night.places[told[t]])))
-        tracker.step(*heard)
+        tracker.step({night.reference.content: Heard(*heard)})
         if t % _SAMPLE_EVERY_FRAMES == 0:
             truth = Where(0, night.places[t], night.semitones)
             statistics.append(tracker.statistics.copy())

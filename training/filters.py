@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from livealign.follow.beam import Beam
+from livealign.follow.ear import Heard
 from livealign.follow.search import Search
 from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.model.emissions import COARSE_FRAMES, EMBEDDING_FRAMES
@@ -94,7 +95,8 @@ def search_loss(parameters: Parameters, replay: Replay) -> float:
     right_frames = wrong_frames = 0
     for t in range(0, len(night.frames), COARSE_FRAMES):
         is_sure = expectation.mode is Mode.PLAYING
-        search.step(replay.vectors[t // EMBEDDING_FRAMES], expectation, 1.0 - is_sure, tempo)
+        heard = Heard(night.frames[t], replay.vectors[t // EMBEDDING_FRAMES])
+        search.step({piece.content: heard}, expectation, 1.0 - is_sure, tempo)
         truth, is_right = Where(0, night.places[t], night.semitones), False
         is_going_on = search.best.is_near(expectation.home, expectation.reach_frames)
         if expectation.is_fresh and is_going_on and search.at_home < 0.5:

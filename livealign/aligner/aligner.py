@@ -1,7 +1,8 @@
 """Two recordings in, an `Alignment` out."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import Any, Literal
 
@@ -108,6 +109,25 @@ def align(
         alignment = found
     report(1.0)
     return alignment
+
+
+def align_excerpts(
+    excerpts: Sequence[tuple[Reference, float, float]], live: PathLike[str], progress: Progress
+) -> Iterator[Alignment | None]:
+    """Align each reference with the recording between two times, on the recording's clock."""
+    contents = {reference.content for reference, _, _ in excerpts}
+    heard = {
+        x: Reference.load(live, content=x, progress=_between(0.0, 0.4, progress)) for x in contents
+    }
+    shares = np.linspace(0.4, 1.0, len(excerpts) + 1).tolist()
+    for n, (reference, start, stop) in enumerate(excerpts):
+        whole, first = heard[reference.content], round(start * FRAME_RATE_HZ)
+        rows = slice(first, round(stop * FRAME_RATE_HZ))
+        frames, levels_db = whole.frames[rows], whole.levels_db[rows]
+        part = Reference(len(frames) / FRAME_RATE_HZ, whole.content, frames, levels_db)
+        report = _between(shares[n], shares[n + 1], progress)
+        found = align_analysed(reference, part, np.empty((0, 2)), report)
+        yield found and replace(found, live_time=found.live_time + first / FRAME_RATE_HZ)
 
 
 def align_analysed(

@@ -8,6 +8,7 @@ import typer
 from livealign.cli import (
     align,
     batch,
+    check,
     demo,
     envelope,
     evaluate,
@@ -33,6 +34,7 @@ for command in (
     demo.demo,
     follow.devices,
     prepare.prepare,
+    check.check,
     follow.follow,
     align.align,
     transfer.transfer,

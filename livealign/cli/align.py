@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 from typer import Option
 
 from livealign import dtw
@@ -107,7 +108,7 @@ def align(
 
 def report_alignment(alignment: Alignment, *, every_part: bool = False) -> None:
     pitch = describe_pitch(alignment.key, alignment.tuning_cents)
-    length, confidence = format_time(alignment.live_time[-1]), mean_confidence(alignment)
+    length, confidence = format_time(np.ptp(alignment.live_time)), mean_confidence(alignment)
     say(f"Aligned {length}: {pitch}, mean confidence {confidence:.2f}")
     for part in alignment.parts:
         if every_part or part.kind not in ("steady", "tail"):

@@ -35,7 +35,7 @@ def _as_typed(setting: Setting) -> Any:
     """Return the one type that stands, on a command line, for all that a setting may be."""
     choices = get_args(setting.type)
     if setting.is_path:
-        return Path
+        return list[Path] if choices else Path
     if Sequence[str] in choices:
         return list[str]
     return str if str in choices else setting.type

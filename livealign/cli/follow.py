@@ -38,8 +38,11 @@ def devices() -> None:
 @with_flags(ShowSettings)
 def follow(
     reference: Annotated[
-        Path | None,
-        Argument(metavar="REFERENCE", help="A recording, a MIDI file or a prepared .npz."),
+        list[Path] | None,
+        Argument(
+            metavar="REFERENCE...",
+            help="A recording, a MIDI file or a prepared .npz. Several are a set list.",
+        ),
     ] = None,
     show: Annotated[
         Path | None, Option(metavar="FILE.toml", help="A show file. Flags override it.")
@@ -47,7 +50,9 @@ def follow(
     **flags: Any,
 ) -> None:
     """Follow a performance, and send its position over OSC. Ctrl-C ends it."""
-    given = {name: x for name, x in {"reference": reference, **flags}.items() if x is not None}
+    given = {
+        name: x for name, x in {"reference": reference or None, **flags}.items() if x is not None
+    }
     if not reference and not show:
         raise BadParameter("give a REFERENCE, or a --show that names one.")
     if "input" in given and "device" in given:
@@ -58,15 +63,18 @@ def follow(
     rig = run_show(settings)
     if settings.refine:
         with progress_bar("Refining") as progress:
-            alignment = rig.refine(progress)
-        report_alignment(alignment)
+            refined = rig.refine(progress)
+        for each in refined:
+            if rig.engine.status.is_set_list:
+                say(f"{rig.pieces[each.piece - 1].name}: {each.path}")
+            report_alignment(each.alignment)
     if rig.errors:
         raise Exit(1)
 
 
 def run_show(settings: ShowSettings, on_message: Callable[[str], None] = say) -> Rig:
     """Follow with the display and the keys on, until the input ends or Ctrl-C."""
-    with progress_bar("Analysing the reference") as progress:
+    with progress_bar("Analysing the references") as progress:
         rig = Rig(settings, progress)
     if rig.is_rush and console.is_terminal:
         say(f"Starting in {_RUSH_WARNING_SECONDS} s. Ctrl-C cancels.")
@@ -75,17 +83,20 @@ def run_show(settings: ShowSettings, on_message: Callable[[str], None] = say) ->
     with (
         on_interrupt(lambda: engine.send(Stop())),
         keys.listening(),
-        display(engine, keys.footer) as watch,
+        display(engine, [each.duration for each in rig.set_list.pieces], keys.footer) as watch,
     ):
         rig.run(
-            on_cue=lambda cue: say(f"Cue {cue.number} at {format_time(cue.time)}: {cue.label}"),
+            on_cue=lambda cue: say(
+                f"Cue {cue.desk_number or '-'} at {format_time(cue.time)}: {cue.label}"
+            ),
             on_positions=watch,
             on_message=on_message,
         )
-    last = engine.status.position
+    last, name = engine.status.position, engine.status.is_set_list and engine.status.piece_name
     if last.state is State.WAITING:
-        say(f"Still waiting for the piece after {format_time(last.live_time)} of input")
+        say(f"Still waiting for {name or 'the piece'} after {format_time(last.live_time)} of input")
     else:
         pitch = describe_pitch(last.key, last.tuning_cents)
-        say(f"Stopped at {format_time(last.reference_time)}, {last.state}; {pitch}")
+        where = f"in {name} " if name else ""
+        say(f"Stopped {where}at {format_time(last.reference_time)}, {last.state}; {pitch}")
     return rig

@@ -1,19 +1,19 @@
 """The follower, as programs use it."""
 
-from math import isfinite
+from collections.abc import Sequence
+from math import inf, isfinite
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from livealign.audio.mixing import Mixer
 from livealign.errors import InputError
+from livealign.follow.ear import Ear
 from livealign.follow.playhead import Playhead
 from livealign.follow.tracker import Tracker
 from livealign.frames.bands import FRAME_RATE_HZ, SILENCE_DB
-from livealign.frames.describer import pack
-from livealign.frames.extractor import RECIPES, Extractor
-from livealign.model.embedding import AGES, embed
-from livealign.model.emissions import EMBEDDING_FRAMES
+from livealign.model.detector import PASSAGE_FRAMES
 from livealign.model.parameters import load_parameters
 from livealign.model.piece import Piece
 from livealign.model.pitch import PitchLimits
@@ -31,7 +31,8 @@ class Follower:
     Parameters
     ----------
     reference
-        Several followers may share one.
+        One, or a set list in its planned order. Pieces are counted from 1. Several followers may
+        share a reference.
     sample_rate
         Of the blocks, in Hz. It need not be the reference's.
     key
@@ -42,26 +43,36 @@ class Follower:
     allow_jumps
         Pass False for a show with no cuts or repeats: the position then never leaves for a far
         passage, except through `seek`.
+
+    Each of the last three is one value for all pieces, or a list with one for each.
     """
 
     def __init__(
         self,
-        reference: Reference,
+        reference: Reference | Sequence[Reference],
         *,
         sample_rate: float,
-        key: int | None = None,
-        tuning_cents: float | None = None,
-        allow_jumps: bool = True,
+        key: int | Sequence[int | None] | None = None,
+        tuning_cents: float | Sequence[float | None] | None = None,
+        allow_jumps: bool | Sequence[bool] = True,
     ) -> None:
         if not isfinite(sample_rate) or sample_rate != int(sample_rate):
             raise InputError(f"Cannot use a sample rate of {sample_rate} Hz. Give a whole number.")
-        limits, parameters = PitchLimits(key, tuning_cents), load_parameters(reference.content)
-        self._sample_rate, self._duration = int(sample_rate), reference.duration
-        self._extractor = Extractor(RECIPES[reference.content], sample_rate_hz=self._sample_rate)
-        self._net = parameters.net
-        self._recent = np.zeros((AGES[-1], reference.frames.shape[1]), np.int8)
-        self._tracker = Tracker([Piece(reference, parameters, limits, allow_jumps=allow_jumps)])
+        references = [reference] if isinstance(reference, Reference) else list(reference)
+        if not references or not all(isinstance(each, Reference) for each in references):
+            raise InputError("Give one reference or several, each from Reference.load.")
+        options = (_for_each(references, x) for x in (key, tuning_cents, allow_jumps))
+        pieces = [
+            Piece(each, load_parameters(each.content), PitchLimits(*pitch), allow_jumps=jumps)
+            for each, *pitch, jumps in zip(references, *options, strict=True)
+        ]
+        self._sample_rate, self._durations = int(sample_rate), [x.duration for x in references]
+        contents = sorted({each.content for each in references})
+        self._ears = {each: Ear(each, sample_rate_hz=self._sample_rate) for each in contents}
+        self._tracker = Tracker(pieces)
         self._playhead = Playhead(self._tracker)
+        # Not public: the seconds at which it waits for each piece.
+        self.tops = [self._seconds(n, each.span.top) for n, each in enumerate(pieces)]
         self._hop = np.zeros(self._sample_rate // FRAME_RATE_HZ + 1, np.float32)
         self._mixer = Mixer(self._sample_rate)
         self.reset()
@@ -77,35 +88,73 @@ class Follower:
     def reset(self) -> None:
         """Forget everything that was heard: wait at the start again, with `live_time` at zero."""
         self._mixer.reset()
-        self._extractor.reset()
+        for ear in self._ears.values():
+            ear.reset()
+        self._tracker.order.clear()
         self._tracker.expect(Expectation(Mode.BEFORE, self._tracker.top_of(0)))
         self._playhead.reset()
-        self._recent[:] = self._frames = self._hop_filled = 0
+        self._frames = self._hop_filled = 0
         self._is_held = False
         self._report(SILENCE_DB)
 
     def rewind(self) -> None:
-        """Jump to the start and wait there, as after `reset`, but let `live_time` run on."""
-        self._tracker.expect(Expectation(Mode.BEFORE, self._tracker.top_of(0)))
-        self._playhead.come_home()
+        """Wait at the start of the present piece, as after `reset`, but let `live_time` run on."""
+        self._tracker.order.clear()
         self._is_held = False
-        self._report(self._position.level_db)
+        self._expect(Expectation(Mode.BEFORE, self._tracker.top_of(self._playhead.piece)))
 
-    def seek(self, reference_time: float) -> None:
-        """Jump to a time in the reference, in seconds, and expect the performance there."""
-        check_within(reference_time, self._duration)
-        self._expect(reference_time * FRAME_RATE_HZ - 1)
+    def expect(self, piece: int) -> None:
+        """Say which piece is next. It waits for that at once, unless one is being played."""
+        number = self._index_of(piece)
+        if self._position.state is State.FOLLOWING:
+            self._tracker.order.announced = number
+        elif self._position.cue_time is not None:  # The last one is left to ring out.
+            self._tracker.order.announced = number
+            self._tracker.expect(self._tracker.after(self._playhead.played))
+        else:
+            self._tracker.order.announced = None
+            self._expect(Expectation(Mode.BEFORE, self._tracker.top_of(number)))
+
+    def seek(
+        self, reference_time: float, *, piece: int | None = None, seconds_ago: float = 0.0
+    ) -> None:
+        """Jump to a time in the reference, in seconds, and expect the performance there.
+
+        Parameters
+        ----------
+        piece
+            By default, the present one.
+        seconds_ago
+            For how long the performance may have gone on from there, unheard.
+        """
+        number = self._playhead.piece if piece is None else self._index_of(piece)
+        check_within(reference_time, self._durations[number])
+        if not 0 <= seconds_ago < inf:
+            raise InputError(f"Cannot go on from {seconds_ago:g} s ago. Give 0 or more.")
+        expectation = self._standing_at(number, reference_time * FRAME_RATE_HZ - 1)
+        self._expect(expectation._replace(unheard_frames=seconds_ago * FRAME_RATE_HZ))
+
+    def confirm(self, reference_time: float, *, piece: int | None = None) -> None:
+        """Say that this time is being played now. Unless it is about there already, it jumps."""
+        now = self._position
+        is_near = abs(reference_time - now.reference_time) * FRAME_RATE_HZ < PASSAGE_FRAMES
+        if is_near and piece in (None, now.piece) and now.state in (State.FOLLOWING, State.ENDED):
+            return
+        self.seek(reference_time, piece=piece)
+        home = self._tracker.expectation.home
+        if home.place >= self._tracker.pieces[home.piece].landmarks.last_note:
+            self._tracker.expect(self._tracker.after(home))
 
     def hold(self) -> None:
         """Stand still, in the state `holding`, whatever is heard until `resume`."""
         self._is_held = True
-        self._expect(self._playhead.place)
+        self._expect(self._standing_at(self._playhead.piece, self._playhead.place))
 
     def resume(self) -> None:
         """End a `hold`, and expect the performance to go on from the present position."""
         if self._is_held:
             self._is_held = False
-            self._expect(self._playhead.place)
+            self._expect(self._standing_at(self._playhead.piece, self._playhead.place))
 
     def process(self, block: ArrayLike) -> Position:
         """Take the next samples, and return the latest position.
@@ -133,10 +182,20 @@ class Follower:
                 positions.append(self._position)
         return positions
 
-    def _expect(self, place: float) -> None:
+    def _index_of(self, piece: int) -> int:
+        if piece not in range(1, len(self._durations) + 1):
+            raise InputError(f"There is no piece {piece}. Give 1 to {len(self._durations)}.")
+        return int(piece) - 1
+
+    def _standing_at(self, number: int, place: float) -> Expectation:
         mode, home, _ = self._tracker.expectation
+        if number != home.piece:
+            mode, home = Mode.BEFORE, self._tracker.top_of(number)
         mode = Mode.BEFORE if mode is Mode.BEFORE else Mode.PAUSED
-        self._tracker.expect(Expectation(mode, home._replace(place=place)))
+        return Expectation(mode, home._replace(place=place))
+
+    def _expect(self, expectation: Expectation) -> None:
+        self._tracker.expect(expectation)
         self._playhead.come_home()
         self._report(self._position.level_db)
 
@@ -144,27 +203,28 @@ class Follower:
         return -(-frames * self._sample_rate // FRAME_RATE_HZ)
 
     def _step(self, hop: np.ndarray) -> None:
-        frames, levels_db = self._extractor.process(hop)
-        self._recent[:-1], self._recent[-1:] = self._recent[1:], pack(frames)
-        if self._frames % EMBEDDING_FRAMES == 0:
-            self._vector = embed(self._net, self._recent, np.array([len(self._recent) - 1]))[0]
+        heard = {content: ear.process(hop) for content, ear in self._ears.items()}
         self._frames, self._hop_filled = self._frames + 1, 0
         if not self._is_held:
-            self._tracker.step(frames[0], self._vector)
+            self._tracker.step(heard)
             self._playhead.step()
-        self._report(levels_db.item())
+        self._report(next(iter(self._ears.values())).level_db)
 
-    def _seconds(self, place: float) -> float:
+    def _seconds(self, number: int, place: float) -> float:
         # A frame's time is that of its end, in the reference as in the performance.
-        return min(max((place + 1) / FRAME_RATE_HZ, 0.0), self._duration)
+        return min(max((place + 1) / FRAME_RATE_HZ, 0.0), self._durations[number])
 
     def _report(self, level_db: float) -> None:
-        playhead, semitones = self._playhead, self._tracker.expectation.home.semitones
-        key = self._tracker.pieces[playhead.piece].limits.key_of(semitones)
+        playhead, home = self._playhead, self._tracker.expectation.home
+        number, played = playhead.piece, playhead.played
+        limits = self._tracker.pieces[number].limits
+        known = (each.semitones for each in (home, played) if each.piece == number)
+        semitones = next(known, limits.first_guess)
+        key = limits.key_of(semitones)
         self._position = Position(
             live_time=self._samples_in(self._frames) / self._sample_rate,
-            reference_time=self._seconds(playhead.place),
-            cue_time=self._seconds(playhead.played.place) if playhead.is_sure else None,
+            reference_time=self._seconds(number, playhead.place),
+            cue_time=self._seconds(number, played.place) if playhead.is_sure else None,
             tempo=playhead.tempo,
             confidence=playhead.confidence,
             state=State.HOLDING if self._is_held else playhead.state,
@@ -172,7 +232,18 @@ class Follower:
             tuning_cents=100 * (semitones - key),
             level_db=level_db,
             jumps=playhead.jumps,
+            piece=number + 1,
         )
+
+
+def _for_each(references: Sequence[Reference], option: Any) -> Sequence[Any]:
+    if not np.ndim(option):
+        return [option] * len(references)
+    if len(option) != len(references):
+        raise InputError(
+            f"There are {len(option)} values for {len(references)} pieces. Give one for each."
+        )
+    return list(option)
 
 
 def check_within(reference_time: float, duration: float) -> None:

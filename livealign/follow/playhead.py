@@ -124,11 +124,21 @@ class Playhead:
 
     def _rest(self) -> None:
         mode = self._tracker.expectation.mode
+        if mode is Mode.BEFORE and self._is_ringing_out:
+            mode = Mode.AFTER
         self.state, self.confidence = _RESTING_STATES[mode], 0.0
         if mode is Mode.BEFORE and not self._tracker.is_following:
             self.come_home()  # A false start, or the next piece.
         elif mode is Mode.AFTER:
             self._ring_out()
+
+    @property
+    def _is_ringing_out(self) -> bool:
+        """Whether this piece's last moments are still to pass, though the next is expected."""
+        piece = self._tracker.pieces[self.piece]
+        is_left = self.played.piece == self.piece != self._tracker.expectation.home.piece
+        is_at_end = self.place >= piece.landmarks.last_note - PASSAGE_FRAMES
+        return is_left and is_at_end and self.played.place < len(piece.written.frames)
 
     def _ring_out(self) -> None:
         """Go on to the end unheard, since applause drowns it. After a false start, jump there."""

@@ -5,17 +5,20 @@ leaves it by the prior. Only silence and noise favour it, so a place need not fi
 it must fit better than the others.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import exp
 
 import numpy as np
 
+from livealign.follow.ear import Heard
+from livealign.frames.extractor import Content
 from livealign.jit import kernel
 from livealign.model.embedding import rotate
 from livealign.model.emissions import COARSE_FRAMES, exponentiate, vector_dots
+from livealign.model.order import RunningOrder
 from livealign.model.parameters import Searching
 from livealign.model.piece import Piece
-from livealign.model.prior import KEYS, Expectation, Where, key_odds, piece_odds, place_prior
+from livealign.model.prior import KEYS, Expectation, Where, key_odds, place_prior
 
 STEPS = 4  # A coarse frame moves on by 0 to 3 places.
 SAME_FRAMES = 80  # Places this close are one hypothesis, and the beam settles the rest.
@@ -31,10 +34,11 @@ class Search:
         The likeliest state, if something is being played.
     log_evidence : float
         Of the latest frame, against not playing.
+    order : RunningOrder
     """
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
-        self._pieces = pieces
+        self._pieces, self.order = pieces, RunningOrder(len(pieces))
         sizes = [piece.written.vectors.shape[1] for piece in pieces]
         self._posteriors = [np.zeros((KEYS, size), np.float32) for size in sizes]
         self._priors = [np.zeros(size, np.float32) for size in sizes]
@@ -47,9 +51,9 @@ class Search:
         self.at_home, self.log_evidence, self._scale = 1.0, 0.0, 1.0
 
     def step(
-        self, vector: np.ndarray, expectation: Expectation, doubt: float, tempo: float
+        self, heard: Mapping[Content, Heard], expectation: Expectation, doubt: float, tempo: float
     ) -> None:
-        """Take the live embedding, and the detector's doubt from 0 to 1."""
+        """Take the live sound, and the detector's doubt from 0 to 1."""
         home = expectation.home
         parameters = self._pieces[home.piece].parameters
         searching, prior = parameters.searching, parameters.prior
@@ -57,7 +61,7 @@ class Search:
         self._pitches[home.piece] += (home.semitones - self._pitches[home.piece] + 0.5) % 1 - 0.5
         leave = searching.leave ** (1 - doubt) * searching.leave_in_doubt**doubt
         enter = searching.enter
-        odds = piece_odds(prior, expectation, [piece.span for piece in self._pieces])
+        odds = self.order.odds(home.piece, prior.other_piece)
         entering, kept = enter * self.at_home / sum(odds), self._scale * (1 - leave)
         total = at_home = (1 - enter) * self.at_home + leave * (1 - self.at_home)
         highest = -1.0
@@ -74,7 +78,7 @@ class Search:
                 piece.parameters.searching,
                 posterior,
                 piece.written.vectors,
-                vector,
+                heard[piece.content].vector,
                 pitch,
                 tempo if is_home else 1.0,
                 kept,

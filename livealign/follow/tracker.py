@@ -1,14 +1,16 @@
 """Whether the piece is being played where the filters say, and what to expect if it is not."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import inf, log, log1p, prod
 
 import numpy as np
 
 from livealign.follow import beam, history
 from livealign.follow.beam import Beam
+from livealign.follow.ear import Heard
 from livealign.follow.history import History, Retraced
 from livealign.follow.search import SAME_FRAMES, Search
+from livealign.frames.extractor import Content
 from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES, detect
 from livealign.model.embedding import OCTAVE_BANDS
 from livealign.model.emissions import COARSE_FRAMES
@@ -41,11 +43,12 @@ class Tracker:
         Whether it is high enough to act on. The beam's state then becomes home.
     statistics : np.ndarray
         What the detector was given.
+    order : RunningOrder
     """
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self.pieces, self._search = pieces, Search(pieces)
-        self.statistics = np.zeros(STATISTICS, np.float32)
+        self.order, self.statistics = self._search.order, np.zeros(STATISTICS, np.float32)
         self.expect(Expectation(Mode.BEFORE, self.top_of(0)))
 
     def top_of(self, number: int) -> Where:
@@ -61,7 +64,8 @@ class Tracker:
         self._tempo, self._frames, self._sure_frames = 1.0, 0, 0
         self._usual_fits = np.zeros(2)  # How alike the two sides sound when the place is right.
         self._search.forget()
-        self._history = History((len(self.pieces[0].parameters.net.output.biases), OCTAVE_BANDS))
+        channels = {each.content: len(each.parameters.net.output.biases) for each in self.pieces}
+        self._histories = {content: History((n, OCTAVE_BANDS)) for content, n in channels.items()}
         self._open(self._entry, is_home=True)
 
     @property
@@ -85,15 +89,16 @@ class Tracker:
     def where(self) -> Where:
         return Where(self._number, self.beam.place, self.beam.semitones)
 
-    def step(self, frame: np.ndarray, vector: np.ndarray) -> None:
-        """Take a live frame and its embedding."""
-        self.beam.step(frame, vector)
+    def step(self, heard: Mapping[Content, Heard]) -> None:
+        """Take the next frame, as it is heard for each kind of content."""
+        self.beam.step(*heard[self.beam.piece.content])
         if self._frames % COARSE_FRAMES == 0:
-            self._history.add(vector)
+            for content, each in self._histories.items():
+                each.add(heard[content].vector)
             expectation = self.expectation
             if not self.is_following:
                 expectation = expectation._replace(home=self._entry)
-            self._search.step(vector, expectation, 1 - self.probability, self._tempo)
+            self._search.step(heard, expectation, 1 - self.probability, self._tempo)
             self._steer()
             self._update_expectation()
             self.statistics[_FINE:-_CONTEXT] = self.retrace().statistics.reshape(-1)
@@ -103,7 +108,8 @@ class Tracker:
         self._decide(*detect(self.beam.piece.parameters.detector, self.statistics))
 
     def retrace(self) -> Retraced:
-        return self._history.retrace(self.beam.piece, self.where, self._tempo)
+        piece = self.beam.piece
+        return self._histories[piece.content].retrace(piece, self.where, self._tempo)
 
     def _steer(self) -> None:
         """Move the beam if the search has come home, or has a far likelier state."""
@@ -199,8 +205,12 @@ class Tracker:
         is_quotation = is_over and self._sure_frames < least_frames
         if start_mode is not Mode.PAUSED and (is_quotation or home.is_near(start, PASSAGE_FRAMES)):
             return self._before_start  # A false start is taken back.
-        if is_over and home.piece + 1 < len(self.pieces):
-            return Expectation(Mode.BEFORE, self.top_of(home.piece + 1))
-        if is_over:
-            return Expectation(Mode.AFTER, home._replace(place=self.top_of(home.piece).place))
-        return self.expectation._replace(mode=Mode.LOST)
+        return self.after(home) if is_over else self.expectation._replace(mode=Mode.LOST)
+
+    def after(self, end: Where) -> Expectation:
+        """Count a piece as played, and return what to expect then."""
+        self.order.played.add(end.piece)
+        following, self.order.announced = self.order.after(end.piece), None
+        if following is None:
+            return Expectation(Mode.AFTER, end._replace(place=self.top_of(end.piece).place))
+        return Expectation(Mode.BEFORE, self.top_of(following))

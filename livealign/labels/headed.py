@@ -21,7 +21,7 @@ def headed_layout(table: Table, columns: Mapping[int, Column], reading: Reading)
         start = _unnamed_start(table, columns, reading)
     end, duration = (_first_with_times(table, columns, name) for name in ("end", "duration"))
     layout = Layout(start, end, duration, unit=next(iter(_named(table, "unit")), None))
-    layout.text = _text(table, columns, taken={start, end, duration, layout.unit})
+    layout.text = text_column(table, columns, taken={start, end, duration, layout.unit})
     # Sonic Visualiser's regions need a value, for which we write 0, and REAPER's need a number.
     for number, column in columns.items():
         if all(re.fullmatch(r"0|[MR]\d+", cell) for cell in column.cells):
@@ -155,7 +155,7 @@ def _two_starts(table: Table, first: int, second: int) -> InputError:
     )
 
 
-def _text(table: Table, columns: Mapping[int, Column], taken: set[int | None]) -> int | None:
+def text_column(table: Table, columns: Mapping[int, Column], taken: set[int | None]) -> int | None:
     named = [n for n in _named(table, "text") if n in columns and n not in taken]
     numbers = [n for n in named if table.roles[n].rank == NUMBER_OR_TEXT and columns[n].holds_times]
     unnamed = [n for n in columns if n not in table.roles and n not in taken]

@@ -18,12 +18,18 @@ class Label:
         Plain text.
     markup : str
         For a subtitle with italics, bold or underlining: its text as WebVTT. Else empty.
+    desk_number : str
+        From a cue sheet: the number by which a desk knows this cue, such as "12.5". Else empty.
+    is_manual : bool
+        From a cue sheet: whether it waits for the operator's GO.
     """
 
     start: float
     end: float
     text: str
     markup: str = field(default="", compare=False, repr=False)
+    desk_number: str = field(default="", compare=False, repr=False)
+    is_manual: bool = field(default=False, compare=False, repr=False)
 
     @property
     def line(self) -> str:

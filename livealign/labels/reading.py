@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from livealign.errors import InputError, prefixed
 from livealign.files.table import name_lines
@@ -40,13 +41,14 @@ class Reading:
     left_out: list[str] = field(default_factory=list)
     _has_moved: bool = False
 
-    def add(self, line: int, start: float, end: float, text: str, markup: str = "") -> None:
+    def add(self, line: int, start: float, end: float, *fields: Any) -> None:
+        """The `fields` are the rest of a `Label`."""
         if end < start:
             raise self.error(line, "the label ends before it starts. Check its times.")
         if start < 0 and not self._has_moved:
             self._has_moved = True
             self.warn(line, "times before the recording's start were moved to 0:00.")
-        self.labels.append(Label(max(start, 0.0), max(end, 0.0), text, markup))
+        self.labels.append(Label(max(start, 0.0), max(end, 0.0), *fields))
         self.check_count(len(self.labels))
 
     def check_count(self, count: int) -> None:

@@ -12,6 +12,7 @@ from livealign.files.units import looks_like_time
 from livealign.labels.headed import headed_layout
 from livealign.labels.headless import headless_layout
 from livealign.labels.layout import Layout, columns_of, split_span
+from livealign.labels.operating import OperatingColumns
 from livealign.labels.reading import MAX_LABELS, Reading
 from livealign.labels.timing import Timing
 from livealign.labels.typed import typed_form, typed_rows, without_hashes
@@ -48,8 +49,10 @@ def read_sheet(text: str, reading: Reading) -> None:
             reading.warn(rows[0].line, layout.doubt)
     _check_titles(table, layout, reading)
     if rows and not (is_numbered and layout.start == 0):
-        _add_labels(table, rows, layout, reading)
-        _account_for_columns(table, rows, layout, reading)
+        times = {layout.start, layout.end, layout.duration}
+        operating = OperatingColumns.find(table, columns, times)
+        _add_labels(table, rows, layout, operating, reading)
+        _account_for_columns(table, rows, layout, operating, reading)
 
 
 def _read_list(text: str, form: re.Pattern[str], reading: Reading) -> None:
@@ -138,7 +141,9 @@ def _without_headlines(
     return [row for row in rows if row.line not in lines]
 
 
-def _add_labels(table: Table, rows: list[Row], layout: Layout, reading: Reading) -> None:
+def _add_labels(
+    table: Table, rows: list[Row], layout: Layout, operating: OperatingColumns, reading: Reading
+) -> None:
     timing = Timing(reading, layout, table.headings, [*table.titles, *table.comments])
     has_tabs = table.delimiter == "\t"
     for row, (start, end) in zip(rows, timing.spans(rows), strict=True):
@@ -146,17 +151,24 @@ def _add_labels(table: Table, rows: list[Row], layout: Layout, reading: Reading)
         if layout.takes_rest:
             joint = " " if has_tabs else f"{table.delimiter} "
             text = joint.join(filter(None, row.cells[layout.text :]))
-        reading.add(row.line, start, end, text if has_tabs else unprotect(text))
+        text = text if has_tabs else unprotect(text)
+        reading.add(row.line, start, end, text, "", *operating.read(row, reading))
     reading.source = f"{table.title_of(layout.start)}, as {timing.description}"
     for name, column in ("ends", layout.end), ("lengths", layout.duration), ("text", layout.text):
         if column is not None and any(row.cell(column) for row in rows):
             reading.source += f"; {name} from {table.title_of(column)}"
 
 
-def _account_for_columns(table: Table, rows: list[Row], layout: Layout, reading: Reading) -> None:
+def _account_for_columns(
+    table: Table, rows: list[Row], layout: Layout, operating: OperatingColumns, reading: Reading
+) -> None:
     used = {layout.start, layout.end, layout.duration, layout.text, layout.unit, *layout.spare}
     running = [str(n) for n in range(1, len(rows) + 1)]
     for number, column in columns_of(rows).items():
+        if number in operating:
+            what = "numbered" if number == operating.desk_number else "marked manual"
+            reading.source += f"; {what} in {table.title_of(number)}"
+            continue
         if number in used or (layout.takes_rest and number > (layout.text or 0)):
             continue
         if column.cells == running:  # Cues are numbered like this anyway.

@@ -15,6 +15,7 @@ _END = (
 )
 _THING = "cue|q|marker|mark|event|region|clip|chapter|song|track|scene|section|lx"
 _NUMBER = "no|nr|n|num|number|nummer|numero|id|index|номер|番号"
+_DESK_NUMBER = f"(?:desk|cue|q)(?:{_NUMBER})?"
 
 
 def _edge(words: str) -> str:
@@ -46,8 +47,16 @@ NAMES = {
         "|описание|内容|lyrics?|action|event|section",
         "comments?|notes?|kommentar|commentaire|comentario",
     ),
-    "number": (f"#|(?:{_THING})?(?:{_NUMBER})|page|seite|pagina|lx|sq|track|act|scene|akt|szene",),
+    "number": (
+        f"#|(?:{_THING}|desk)?(?:{_NUMBER})|desk|page|seite|pagina|lx|sq|track|act|scene|akt|szene",
+    ),
+    "manual": ("manual|manuell?e?|manuale|byhand|trigger|mode|go",),
     "unit": ("timeformat|units?|einheit|unite|fps|rate",),
     "value": ("value|level|colou?r|(?:fade|follow|delay|wait|up|down)(?:time)?",),
 }
 NUMBER_OR_TEXT = NAMES["text"].index("marker|cue|q")
+# Of the numbers, those that a desk may know a cue by, the surest first.
+DESK_NUMBERS = (_DESK_NUMBER, "lx|sq", "#|no|nr|num|number|nummer|numero|номер|番号")
+BY_HAND = "manual|manuell?e?|manuale|hand|go"
+YES = "x|y|yes|true|1|ja|oui|si|sí|wahr|vrai|✓|✔"
+NO = "|-|n|no|false|0|nein|non|falsch|faux|auto.*|follow|music|timecode"

@@ -1,6 +1,5 @@
 """Where a performance may begin, go on or jump to: one prior over piece, place and key."""
 
-from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple, Self
 
@@ -72,11 +71,6 @@ class Span(NamedTuple):
     top: float
     last_note: float  # A last chord and its echo fit too much else to be jumped to.
     allows_jumps: bool
-
-
-def piece_odds(prior: Prior, expectation: Expectation, pieces: Sequence[Span]) -> list[float]:
-    others = prior.other_piece / max(len(pieces) - 1, 1)
-    return [1.0 if n == expectation.home.piece else others for n in range(len(pieces))]
 
 
 def key_odds(prior: Prior, expectation: Expectation, piece: int) -> float:

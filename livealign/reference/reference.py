@@ -48,6 +48,7 @@ class Reference:
     frames: np.ndarray = field(repr=False)  # (frames, dimensions), packed
     levels_db: np.ndarray = field(repr=False)  # (frames,)
     _choices: dict[str, int] = field(default_factory=dict, repr=False)  # As in `AudioFile`.
+    embedding: np.ndarray | None = field(default=None, repr=False)  # If a cache has it.
 
     @classmethod
     def load(

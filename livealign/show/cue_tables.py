@@ -1,79 +1,152 @@
-"""A show's cues: those of the cue file, and what the `[[cue]]` tables add to them."""
+"""A show's cues: those of the cue files, and what the `[[cue]]` tables add to them."""
 
 import warnings
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from livealign.errors import InputError
 from livealign.files.times import parse_time
 from livealign.labels import Label
 from livealign.labels.files import read_and_describe
+from livealign.labels.untimed import read_untimed
 from livealign.show.engine.cues import SAME_SECONDS, CueList, normalised
-from livealign.show.schema import checked
-from livealign.show.settings import CueTable, ShowSettings, blame
-from livealign.show.sinks.cue_messages import Addressed, CueMessages
+from livealign.show.pieces import PlannedPiece
+from livealign.show.schema import Blame, checked
+from livealign.show.settings import CueTable, blame
+from livealign.show.sinks.cue_messages import Addressed
 from livealign.show.sinks.messages import CUE_FIELDS, Template, cue_values
 from livealign.show.sinks.osc import OscSender
 from livealign.show.sinks.receivers import Receiver
+from livealign.timeline.cue import Cue
 
 _START = attrgetter("start")
 
 
-def read_cue_file(settings: ShowSettings) -> tuple[list[Label], str]:
+class ShowCues(NamedTuple):
+    cue_lists: list[CueList]  # One for each piece.
+    messages: dict[Cue, list[Addressed]]
+    understood: list[str]  # A line for each file.
+
+
+class _Entry(NamedTuple):
+    table: CueTable
+    time: float | None
+    blame: Blame
+
+
+def read_cues(
+    pieces: Sequence[PlannedPiece], sender: OscSender, receivers: Sequence[Receiver]
+) -> ShowCues:
+    settings = pieces[0].settings
+    shared = [
+        _read_table(x, partial(blame, settings, "cue", n)) for n, x in enumerate(settings.cue)
+    ]
+    for entry in shared:
+        with entry.blame("time"):
+            if entry.time is not None and len(pieces) > 1:
+                raise InputError("a time belongs to one piece. Put it there, as a [[piece.cue]].")
+    cues, unused = ShowCues([], {}, []), list(shared)
+    for piece in pieces:
+        labels, understood = _read_cue_file(piece)
+        own = [_read_table(x, partial(piece.blame, "cue", n)) for n, x in enumerate(piece.cue)]
+        entries = [*shared, *own]
+        places, aliases = _join(labels, entries, piece, first_own=len(shared))
+        if not piece.reference:
+            labels = [replace(each, start=0.0, end=0.0, is_manual=True) for each in labels]
+        cue_list = CueList(labels, piece=piece.number, skipped=settings.skipped, aliases=aliases)
+        cues.cue_lists.append(cue_list)
+        cues.understood.extend(filter(None, [understood]))
+        cues.messages.update((cue, []) for cue in cue_list.cues)
+        unused += own
+        for entry, found in zip(entries, places, strict=True):
+            unused = [each for each in unused if each is not entry or not found]
+            _add_message(
+                cues.messages, entry, [cue_list.cues[at] for at in found], sender, receivers
+            )
+    if unused:
+        with unused[0].blame("label"):
+            raise InputError("no cue has this label. Check its spelling, or give it a time.")
+    return cues
+
+
+def _read_cue_file(piece: PlannedPiece) -> tuple[list[Label], str]:
     """Return its labels and a line that says what was understood, or nothing if there is none."""
-    if not settings.cues:
+    if not piece.cues:
         return [], ""
-    with blame(settings, "cues"):
+    with piece.blame("cues"):
+        if not piece.reference and (labels := read_untimed(Path(piece.cues))):
+            return labels, f"Read {piece.cues}: {len(labels)} labels, with no times."
         return read_and_describe(
-            settings.cues,
-            time_unit=settings.time_unit,
-            fps=settings.fps,
-            timecode_start=settings.timecode_start,
+            piece.cues,
+            time_unit=piece.time_unit,
+            fps=piece.fps,
+            timecode_start=piece.timecode_start,
         )
 
 
-def make_cues(
-    settings: ShowSettings, labels: list[Label], sender: OscSender, receivers: Sequence[Receiver]
-) -> tuple[CueList, CueMessages]:
-    tables = [_read_table(settings, index) for index in range(len(settings.cue))]
-    for time, table in tables:
-        if time is not None:
-            _add(labels, time, table.label)
-    # A table that joins a cue of another label still goes by its own.
-    names = [(label.text, at) for at, label in enumerate(labels)]
-    names += [(x.label, _find(labels, time, x.label)) for time, x in tables if time is not None]
-    places = defaultdict(set)
-    for name, at in names:
-        places[normalised(name)].add(at)
-    cue_list = CueList(labels, skipped=settings.skipped, aliases=names[len(labels) :])
-
-    messages = defaultdict(list)
-    for index, (time, table) in enumerate(tables):
-        blame_key = partial(blame, settings, "cue", index)
-        with blame_key("label"):
-            name = normalised(table.label)
-            if not (found := places[name] if time is None else {_find(labels, time, name)}):
-                raise InputError("no cue has this label. Check its spelling, or give it a time.")
-        with blame_key("to"):
-            senders = _senders(table.to, sender, receivers)
-        if table.osc is not None:
-            with blame_key("osc"):
-                template = Template.parse(table.osc, CUE_FIELDS)
-            for cue in (cue_list.cues[at] for at in found):
-                values = cue_values(replace(cue, label=table.label or cue.label))
-                messages[cue.number].append(Addressed(template.fill(values), senders))
-    return cue_list, CueMessages(messages)
-
-
-def _read_table(settings: ShowSettings, index: int) -> tuple[float | None, CueTable]:
-    blame_key = partial(blame, settings, "cue", index)
-    table = CueTable(**checked(CueTable, settings.cue[index], blame_key))
+def _read_table(keys: Mapping[str, Any], blame_key: Blame) -> _Entry:
+    table = CueTable(**checked(CueTable, keys, blame_key))
     with blame_key("time"):
-        return None if table.time is None else parse_time(str(table.time)), table
+        return _Entry(table, None if table.time is None else parse_time(str(table.time)), blame_key)
+
+
+def _join(
+    labels: list[Label], entries: Sequence[_Entry], piece: PlannedPiece, *, first_own: int
+) -> tuple[list[list[int]], list[tuple[str, int]]]:
+    """Add to the labels what the tables say. Return each table's cues, and their further names."""
+    if not piece.reference and not labels:  # Then its own tables are its cues, in their order.
+        numbered = enumerate(entries[first_own:])
+        entries = [*entries[:first_own], *(each._replace(time=float(n)) for n, each in numbered)]
+    timed = [(x.table.label, x.time) for x in entries if x.time is not None]
+    for text, time in timed:
+        _add(labels, time, text)
+    # A table that joins a cue of another label still goes by its own.
+    aliases = [(text, _find(labels, time, text)) for text, time in timed]
+    named = defaultdict(set)
+    for name, at in (*((label.text, at) for at, label in enumerate(labels)), *aliases):
+        named[normalised(name)].add(at)
+    places = []
+    for table, start, _ in entries:
+        if start is not None:
+            found = [_find(labels, start, table.label)]
+        elif table.label or table.number is None:
+            found = sorted(named[normalised(table.label)])
+        else:
+            found = [at for at, x in enumerate(labels) if x.desk_number == str(table.number)]
+        places.append(found)
+        for at in found:
+            if table.number is not None:
+                labels[at] = replace(labels[at], desk_number=str(table.number))
+            if table.manual is not None:
+                labels[at] = replace(labels[at], is_manual=table.manual)
+    return places, aliases
+
+
+def _add_message(
+    messages: dict[Cue, list[Addressed]],
+    entry: _Entry,
+    cues: Sequence[Cue],
+    sender: OscSender,
+    receivers: Sequence[Receiver],
+) -> None:
+    table = entry.table
+    with entry.blame("to"):
+        senders = _senders(table.to, sender, receivers)
+    if table.osc is None:
+        return
+    with entry.blame("osc"):
+        template = Template.parse(table.osc, CUE_FIELDS)
+        if "desk_number" in template.fields and not all(cue.desk_number for cue in cues):
+            raise InputError("this cue has no desk number, though others have. Give it one.")
+    for cue in cues:
+        values = cue_values(replace(cue, label=table.label or cue.label))
+        messages[cue].append(Addressed(template.fill(values), senders))
 
 
 def _add(labels: list[Label], time: float, text: str) -> None:

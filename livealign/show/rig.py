@@ -1,30 +1,36 @@
 """A show's parts, put together and run. The terminal and `Show` each drive one of these."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
-from livealign.errors import InputError, LivealignError
+from livealign.errors import LivealignError
 from livealign.files.times import format_time
-from livealign.follow import Follower
-from livealign.reference import Reference
 from livealign.show import wiring
-from livealign.show.cue_tables import make_cues, read_cue_file
+from livealign.show.cue_tables import ShowCues, read_cues
+from livealign.show.doubts import doubts_of_cues
 from livealign.show.engine.commands import Arm, Goto, Offset
+from livealign.show.engine.cues import CueList
 from livealign.show.engine.dispatch import Dispatcher, Sink
 from livealign.show.engine.engine import Engine
 from livealign.show.engine.events import Notice
-from livealign.show.night import NightFiles
+from livealign.show.night import NightFiles, Refined
+from livealign.show.pieces import load_pieces, plan_pieces
 from livealign.show.settings import ShowSettings, blame, validated
 from livealign.show.sinks.callbacks import OnCue, OnMessage, OnPositions
+from livealign.show.sinks.cue_messages import CueMessages
 from livealign.show.sinks.osc import OscSender
 from livealign.show.sinks.publisher import Publisher
-from livealign.timeline.alignment import Alignment
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position
 
+_NO_INPUT = ShowSettings(input="-", pcm="f32le:48000:1")  # Never opened.
+
 
 class Rig:
-    """Making one finds every mistake in the settings, and loads the reference.
+    """Making one finds every mistake in the settings, and loads the references.
+
+    Unless it `listens`, it looks for no input, and can be inspected but not run.
 
     Attributes
     ----------
@@ -35,42 +41,35 @@ class Rig:
         The parts that failed while the show went on.
     """
 
-    def __init__(self, settings: ShowSettings, progress: Callable[[float], None] | None) -> None:
+    def __init__(
+        self,
+        settings: ShowSettings,
+        progress: Callable[[float], None] | None,
+        *,
+        listens: bool = True,
+    ) -> None:
         self._settings = settings = validated(settings)
-        if not settings.reference:
-            raise InputError(
-                'The show has no reference. Write reference = "FILE" in the show file.'
-            )
+        self.pieces = pieces = plan_pieces(settings)
         self.errors: list[LivealignError] = []
         self._dispatcher = Dispatcher(self._fail)
-        self._night = NightFiles(settings)
+        self._night = NightFiles(settings, pieces)
         destinations = wiring.make_destinations(settings)
-        sender, receivers = OscSender(destinations), wiring.make_receivers(settings)
-        self._addressees = [*destinations, *(each.destination for each in receivers)]
-        self.is_rush = wiring.warn_of_rush(settings, self._addressees)
-        labels, self._cues_understood = read_cue_file(settings)
-        cue_list, cue_messages = make_cues(settings, labels, sender, receivers)
-        self._osc_sinks: list[Sink] = [Publisher(sender), *receivers, cue_messages]
+        self._sender, self.receivers = OscSender(destinations), wiring.make_receivers(settings)
+        self.addressees = [*destinations, *(each.destination for each in self.receivers)]
+        self.is_rush = wiring.warn_of_rush(settings, self.addressees)
+        self._cue_messages = CueMessages()
+        cue_lists = self._read_cues().cue_lists
         wiring.check_ranges(settings)
-        with blame(settings, "reference"):
-            self._reference = reference = Reference.load(
-                settings.reference,
-                content=settings.content,
-                channel=settings.reference_channel,
-                track=settings.reference_track,
-                progress=progress,
-            )
-        self._source = wiring.make_source(settings)
-        follower = Follower(
-            reference,
-            sample_rate=self._source.sample_rate,
-            key=settings.key,
-            tuning_cents=settings.tuning,
-            allow_jumps=not settings.no_jumps,
+        self.references = load_pieces(pieces, progress)
+        self._source = wiring.make_source(settings if listens else _NO_INPUT)
+        self.set_list = wiring.make_set_list(
+            pieces, self.references, cue_lists, self._source.sample_rate
         )
-        self.engine = Engine(self._source, follower, cue_list, duration=reference.duration)
-        self._control = wiring.make_control(settings, self.engine)
-        self._monitor = wiring.make_monitor(settings, self.engine, reference)
+        self.engine = Engine(self._source, self.set_list, self._reread_cues)
+        self._control = wiring.make_control(settings, self.engine, self._say)
+        self._monitor = wiring.make_monitor(settings, self.engine, self.references)
+        self._bookmark = wiring.make_bookmark(settings)
+        self._mark = self._bookmark.read(len(pieces)) if self._bookmark else None
         if settings.disarmed:
             self.engine.send(Arm(False))
         if settings.offset:
@@ -78,6 +77,8 @@ class Rig:
         if settings.start is not None:
             with blame(settings, "start"):
                 self.engine.send(Goto(settings.start))
+        for command in self._mark.commands(len(pieces)) if self._mark else ():
+            self.engine.send(command)
 
     def run(
         self,
@@ -96,17 +97,16 @@ class Rig:
                 serve(OnPositions(on_positions, self._fail))
             if on_cue:
                 serve(OnCue(on_cue, self._fail))
-            for name, server in ("control", self._control), ("monitor", self._monitor):
-                if server:
-                    with blame(self._settings, name):
-                        stack.enter_context(server)
+            stack.enter_context(self.servers())
             # The source opens before the files, so that a device that fails leaves no empty ones.
             stack.enter_context(self._source)
             for sink in self._night.open(self._source, self._say):
                 serve(sink)
-            for (
-                sink
-            ) in self._osc_sinks:  # The first to close: their last messages wait for no other.
+            if self._bookmark:
+                serve(self._bookmark)
+            # The first to close: their last messages wait for no other.
+            senders: list[Sink] = [Publisher(self._sender), *self.receivers, self._cue_messages]
+            for sink in senders:
                 serve(sink)
             for line in self._opening_lines():
                 self._say(line)
@@ -116,9 +116,34 @@ class Rig:
                 self._fail(error)
             for line in self._closing_lines():
                 self._say(line)
+        if self._bookmark:
+            self._bookmark.remove()
 
-    def refine(self, progress: Callable[[float], None] | None) -> Alignment:
-        return self._night.refine(self._reference, progress)
+    @contextmanager
+    def servers(self) -> Iterator[list[str]]:
+        """Keep the control port and the monitor open within the block. Yield which there are."""
+        servers = {"control": self._control, "monitor": self._monitor}
+        with ExitStack() as stack:
+            for name, server in servers.items():
+                if server:
+                    with blame(self._settings, name):
+                        stack.enter_context(server)
+            yield [name for name, server in servers.items() if server]
+
+    def refine(self, progress: Callable[[float], None] | None) -> list[Refined]:
+        return self._night.refine(self.references, progress)
+
+    def _read_cues(self) -> ShowCues:
+        cues = read_cues(self.pieces, self._sender, self.receivers)
+        self._cue_messages.by_cue.update(cues.messages)  # The old cues may yet fire for a moment.
+        self.cues_understood = cues.understood
+        return cues
+
+    def _reread_cues(self) -> list[CueList]:
+        cue_lists = self._read_cues().cue_lists
+        for line in self._cue_lines(cue_lists):
+            self._say(line)
+        return cue_lists
 
     def _say(self, text: str) -> None:
         self._dispatcher.emit(Notice(self.engine.status.position.live_time, text))
@@ -127,20 +152,24 @@ class Rig:
         self.errors.append(error)
         self._say(f"Error: {error}")
 
+    def _cue_lines(self, cue_lists: Sequence[CueList]) -> Iterator[str]:
+        yield from self.cues_understood
+        paired = zip(self.set_list.pieces, cue_lists, strict=True)
+        pieces = [replace(piece, cue_list=cue_list) for piece, cue_list in paired]
+        yield from (f"Warning: {each}" for each in doubts_of_cues(pieces, self.receivers))
+
     def _opening_lines(self) -> Iterator[str]:
-        status = self.engine.status
-        if self._cues_understood:
-            yield self._cues_understood
-        if late := [cue for cue in status.cues if cue.time > status.duration]:
+        yield from self._cue_lines([each.cue_list for each in self.set_list.pieces])
+        if mark := self._mark:
             yield (
-                f"Warning: cues from number {late[0].number} on lie after the reference's end, "
-                f"{format_time(status.duration)}, and will never fire. Check their times."
+                f"The last run broke off in {self.pieces[mark.piece - 1].name} at "
+                f"{format_time(mark.seconds)}, and this one goes on from there."
             )
         if self._control:
             yield f"Remote control is on {self._control.address}"
         if self._monitor:
             yield f"The monitor is at {self._monitor.url}"
-        osc = f"; OSC goes to {', '.join(map(str, self._addressees))}" if self._addressees else ""
+        osc = f"; OSC goes to {', '.join(map(str, self.addressees))}" if self.addressees else ""
         yield f"Listening to {self._source.name}{osc}"
 
     def _closing_lines(self) -> Iterator[str]:

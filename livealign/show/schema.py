@@ -1,6 +1,6 @@
 """Tables of settings, checked against the dataclasses that declare them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import fields
 from difflib import get_close_matches
@@ -16,6 +16,7 @@ from livealign.errors import InputError
 
 # Given a key, this puts its file and line before any error within.
 Blame = Callable[[str], AbstractContextManager[None]]
+_MANY_PATHS = Sequence[str | PathLike[str]]
 
 
 class Flag(NamedTuple):
@@ -40,7 +41,8 @@ def settings_of(declaration: Any) -> dict[str, Setting]:
             kind, flag = get_args(kind)
         is_path = PathLike[str] in get_args(kind)
         if not field.name.startswith("_"):
-            found[field.name] = Setting(str if is_path else kind, is_path, flag)
+            as_text = str | Sequence[str] if _MANY_PATHS in get_args(kind) else str
+            found[field.name] = Setting(as_text if is_path else kind, is_path, flag)
     return found
 
 

@@ -23,10 +23,11 @@ Message = str | Sequence[Any]  # An OSC address, or a list of one and its argume
 class ShowSettings:
     """Each field is the flag of `livealign follow`, and the show file's key, of the same name.
 
-    `output` and `cue` hold the show file's tables of those names, as dictionaries.
+    `piece`, `output` and `cue` hold the show file's tables of those names, as dictionaries. A list
+    of references, with a list of as many cue files, is a short way to write a set list.
     """
 
-    reference: File | None = None
+    reference: File | Sequence[File] | None = None
     device: Annotated[str | int | None, Flag("NAME", "The audio input, by name or number.")] = None
     channel: Annotated[
         int | None, Flag("N", "Counted from 1. By default a device's first, or a file's mix.")
@@ -63,7 +64,10 @@ class ShowSettings:
     content: Annotated[
         Content | None, Flag(None, "What the reference holds. By default it is told by listening.")
     ] = None
-    cues: Annotated[File | None, Flag("FILE", "Markers or subtitles to fire as cues.")] = None
+    cues: Annotated[
+        File | Sequence[File] | None,
+        Flag("FILE", "Markers or subtitles to fire as cues. One for each reference."),
+    ] = None
     time_unit: Annotated[str | None, Flag("UNIT", "Of the cues: ms, frames, m.ss, 48000Hz...")] = (
         None
     )
@@ -86,6 +90,7 @@ class ShowSettings:
     token: Annotated[
         str | None, Flag("TEXT", "The monitor's password; needed beyond loopback.")
     ] = None
+    piece: Sequence[Mapping[str, Any]] = ()
     output: Sequence[Mapping[str, Any]] = ()
     cue: Sequence[Mapping[str, Any]] = ()
     _file: ShowFile | None = field(default=None, repr=False, compare=False)
@@ -94,7 +99,28 @@ class ShowSettings:
     def load(cls, path: File) -> Self:
         """Read a show file. Paths in it are relative to its folder."""
         file = ShowFile(Path(path), cls)
+        for index, table in enumerate(file.values.get("piece", ())):
+            file.resolve_paths(table, PieceTable, "piece", index)
         return cls(**file.values, _file=file)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PieceTable:
+    """A `[[piece]]`. From `key` on, what it leaves out is taken from the show's settings."""
+
+    name: str = ""
+    reference: File | None = None
+    cues: File | None = None
+    cue: Sequence[Mapping[str, Any]] = ()
+    key: int | None = None
+    tuning: float | None = None
+    no_jumps: bool = False
+    content: Content | None = None
+    reference_channel: int | None = None
+    reference_track: int | None = None
+    time_unit: str | None = None
+    fps: float | None = None
+    timecode_start: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,6 +149,8 @@ class CueTable:
 
     time: str | float | None = None
     label: str = ""
+    number: str | int | float | None = None
+    manual: bool | None = None
     osc: Message | None = None
     to: str | None = None
 
@@ -137,7 +165,9 @@ def validated(settings: ShowSettings) -> ShowSettings:
 
 
 def overridden(settings: ShowSettings, changes: dict[str, Any]) -> ShowSettings:
-    """Apply flags. An input file and a device take the place of each other."""
+    """Apply flags. A file and a device take each other's place, and references a set list's."""
+    if "reference" in changes:
+        changes = {"piece": ()} | changes
     if "input" in changes or "device" in changes:
         changes = {"input": None, "device": None} | changes
     if changes.get("device") is not None:
@@ -151,10 +181,8 @@ def blame(settings: ShowSettings, name: str, *within: str | int) -> AbstractCont
     return prefixed(file.where(name, *within) if file else "")
 
 
-def files_read(settings: ShowSettings) -> list[Path]:
-    show_file = settings._file.path if settings._file else None
-    named = settings.reference, settings.input, settings.cues, show_file
-    return [Path(each) for each in named if each]
+def show_file_of(settings: ShowSettings) -> Path | None:
+    return settings._file.path if settings._file else None
 
 
 def _file_that_gave(settings: ShowSettings, name: str) -> ShowFile | None:

@@ -2,7 +2,21 @@
 
 from collections.abc import Callable
 
-from livealign.show.engine.commands import Arm, Goto, Hold, Offset, Reset, Stop
+from livealign.errors import InputError
+from livealign.show.engine.commands import (
+    Arm,
+    Back,
+    Blank,
+    Go,
+    Goto,
+    Hold,
+    NextPiece,
+    Nudge,
+    Offset,
+    Reload,
+    Reset,
+    Stop,
+)
 from livealign.show.rig import Rig
 from livealign.show.settings import ShowSettings
 from livealign.timeline.alignment import Alignment
@@ -13,7 +27,7 @@ from livealign.timeline.position import Position
 class Show:
     """All that `livealign follow` does: listen, follow, fire cues, and obey the operator.
 
-    Making one checks the settings and loads the reference, calling `progress` with the share that
+    Making one checks the settings and loads the references, calling `progress` with the share that
     is done. `run` then opens the audio, once. The actions may be called from any thread, and take
     effect in the order of the calls.
 
@@ -34,8 +48,37 @@ class Show:
         """The latest position."""
         return self._engine.status.position
 
+    @property
+    def next_cue(self) -> Cue | None:
+        """The cue that `go` would fire."""
+        return self._engine.status.next_cue
+
+    def go(self) -> None:
+        """Fire the next cue now. The music will not fire it again."""
+        self._engine.send(Go())
+
+    def back(self) -> None:
+        """Stand by on the cue before. Nothing fires."""
+        self._engine.send(Back())
+
+    def piece(self, target: int | str) -> None:
+        """Say which piece is next, by its number from 1 or by its name."""
+        self._engine.send(NextPiece(target))
+
+    def nudge(self, seconds: float) -> None:
+        """Move the position on by so much, or back if it is negative."""
+        self._engine.send(Nudge(seconds))
+
+    def blank(self, blank: bool = True) -> None:
+        """Clear the text page while the cues go on or, with False, show it again."""
+        self._engine.send(Blank(bool(blank)))
+
+    def reload(self) -> None:
+        """Read the cue files again. If one is faulty, raise an `InputError` and change nothing."""
+        self._engine.send(Reload())
+
     def goto(self, target: float | str) -> None:
-        """Jump to seconds or to a cue's label, and expect the performance there."""
+        """Jump to seconds, a cue's label or "cue 12.5", and expect the performance there."""
         self._engine.send(Goto(target))
 
     def hold(self) -> None:
@@ -87,4 +130,12 @@ class Show:
 
     def refine(self, progress: Callable[[float], None] | None = None) -> Alignment:
         """After `run`: align the recording offline, and save that as the setting `refine` says."""
-        return self._rig.refine(progress)
+        if self._engine.status.is_set_list:
+            raise InputError("A set list has a map for each piece. Call refine_pieces.")
+        return self._rig.refine(progress)[0].alignment
+
+    def refine_pieces(
+        self, progress: Callable[[float], None] | None = None
+    ) -> list[tuple[int, Alignment]]:
+        """Like `refine`, for a set list: return each playing's piece and map, in order."""
+        return [(each.piece, each.alignment) for each in self._rig.refine(progress)]

@@ -30,14 +30,21 @@ class ShowFile:
             ) from None
         self._lines = _find_keys(text)
         self.values = checked(declaration, table, lambda key: prefixed(self.where(key)))
-        for key, value in self.values.items():
-            if settings_of(declaration)[key].is_path and value != "-":
-                self.values[key] = self._path_from(key, value)
+        self.resolve_paths(self.values, declaration)
 
-    def _path_from(self, key: str, text: str) -> Path:
+    def resolve_paths(self, table: dict[str, Any], declaration: Any, *within: str | int) -> None:
+        """Count a table's paths from the file's folder. What is no text is left to be refused."""
+        for key, setting in settings_of(declaration).items():
+            value, where = table.get(key), self.where(*within, key)
+            if setting.is_path and isinstance(value, str) and value != "-":
+                table[key] = self._path_from(where, value)
+            elif setting.is_path and isinstance(value, list) and not within:
+                table[key] = [self._path_from(where, each) for each in value]
+
+    def _path_from(self, where: str, text: str) -> Path:
         if re.search(r"[\x00-\x1f]", text):
             raise InputError(
-                f"{self.where(key)}in double quotes, a backslash changes the letter after it: "
+                f"{where}in double quotes, a backslash changes the letter after it: "
                 f"{text[:60]!r}. Put the path in 'single' quotes, or write it with /."
             )
         # Unlike pathlib's, this leaves a name such as "~old.wav" alone.
@@ -45,20 +52,22 @@ class ShowFile:
 
     def where(self, *keys: str | int) -> str:
         """Return `FILE:LINE: ` for a key, or else for the table that holds it."""
-        known = (self._lines[keys[:n]] for n in (3, 2, 1) if keys[:n] in self._lines)
+        known = (self._lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self._lines)
         return f"{self.path}:{next(known, 1)}: "
 
 
 def _find_keys(text: str) -> dict[tuple[str | int, ...], int]:
     lines: dict[tuple[str | int, ...], int] = {}
     table: tuple[str | int, ...] = ()
-    counts: dict[str, int] = {}
+    counts: dict[tuple[str | int, ...], int] = {}
     for number, line in enumerate(text.split("\n"), 1):
-        if header := re.match(r"\s*\[\[?\s*([\w-]+)[\w. -]*\]", line):
-            name = _normal_key(header[1])
+        if header := re.match(r"\s*\[\[?\s*([\w-]+)\s*(?:\.\s*([\w-]+))?[\w. -]*\]", line):
+            name: tuple[str | int, ...] = (_normal_key(header[1]),)
+            if header[2] and name in counts:  # As in [[piece.cue]].
+                name = *name, counts[name], _normal_key(header[2])
             counts[name] = counts.get(name, -1) + 1
-            table = name, counts[name]
-            lines.setdefault((name,), number)
+            table = *name, counts[name]
+            lines.setdefault(name, number)
             lines[table] = number
         elif pair := re.match(r"""\s*["']?([\w-]+)["']?\s*[=.]""", line):
             lines.setdefault((*table, _normal_key(pair[1])), number)

@@ -1,18 +1,23 @@
 """From settings to the parts of a show. Every mistake is found here, before any audio opens."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from livealign.audio.files import AudioFile
 from livealign.errors import InputError
-from livealign.model.pitch import PitchLimits
+from livealign.follow import Follower
 from livealign.reference import Reference
+from livealign.show.cache import cache_folder, name_for
 from livealign.show.console.control import Control, check_senders
+from livealign.show.engine.cues import CueList
 from livealign.show.engine.engine import Engine, check_offset
+from livealign.show.engine.set_list import SetList, ShowPiece
+from livealign.show.pieces import PlannedPiece
 from livealign.show.settings import ShowSettings, blame
+from livealign.show.sinks.bookmark import Bookmark
 from livealign.show.sinks.network import (
     DEFAULT_DESTINATION,
     Destination,
@@ -30,10 +35,6 @@ if TYPE_CHECKING:
 
 def check_ranges(settings: ShowSettings) -> None:
     """Ask the parts that will use these settings, before the reference is analysed."""
-    with blame(settings, "key"):
-        PitchLimits(key=settings.key)
-    with blame(settings, "tuning"):
-        PitchLimits(tuning_cents=settings.tuning)
     with blame(settings, "offset"):
         check_offset(settings.offset)
     with blame(settings, "allow"):
@@ -96,14 +97,49 @@ def make_receivers(settings: ShowSettings) -> list[Receiver]:
     return [Receiver(dict(table), partial(blame, settings, "output", n)) for n, table in tables]
 
 
-def make_control(settings: ShowSettings, engine: Engine) -> Control | None:
+def make_set_list(
+    pieces: Sequence[PlannedPiece],
+    references: dict[int, Reference],
+    cue_lists: Sequence[CueList],
+    sample_rate: int,
+) -> SetList:
+    followed = [pieces[number - 1] for number in references]
+    follower = Follower(
+        list(references.values()),
+        sample_rate=sample_rate,
+        key=[each.key for each in followed],
+        tuning_cents=[each.tuning for each in followed],
+        allow_jumps=[not each.no_jumps for each in followed],
+    )
+    durations = {number: each.duration for number, each in references.items()}
+    paired = zip(pieces, cue_lists, strict=True)
+    return SetList(
+        [ShowPiece(x.number, x.name, durations.get(x.number, 0.0), cues) for x, cues in paired],
+        follower,
+    )
+
+
+def make_bookmark(settings: ShowSettings) -> Bookmark | None:
+    """An input file has none, since it starts over. Only the same command finds one again."""
+    if settings.input and str(settings.input) != "-":
+        return None
+    return Bookmark(cache_folder() / "bookmarks" / f"{name_for(Path.cwd(), settings)}.json")
+
+
+def make_control(
+    settings: ShowSettings, engine: Engine, say: Callable[[str], None]
+) -> Control | None:
     if settings.control is None:
         return None
     with blame(settings, "control"):
-        return Control(parse_listening_address(settings.control), _listed(settings.allow), engine)
+        return Control(
+            parse_listening_address(settings.control), _listed(settings.allow), engine, say
+        )
 
 
-def make_monitor(settings: ShowSettings, engine: Engine, reference: Reference) -> "Monitor | None":
+def make_monitor(
+    settings: ShowSettings, engine: Engine, references: dict[int, Reference]
+) -> "Monitor | None":
     if settings.monitor is None:
         return None
     from livealign.show.console.monitor import Monitor
@@ -113,6 +149,5 @@ def make_monitor(settings: ShowSettings, engine: Engine, reference: Reference) -
             parse_listening_address(settings.monitor),
             settings.token,
             engine,
-            title=Path(settings.reference or "").stem,
-            levels_db=reference.levels_db,
+            levels_db={number: each.levels_db for number, each in references.items()},
         )

@@ -1,6 +1,7 @@
 """Tables of times that go together: maps, logs, anchors and annotations."""
 
 import re
+import warnings
 from array import array
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,7 +16,7 @@ from livealign.files.doubts import ThousandsCheck
 from livealign.files.table import Table
 from livealign.files.units import Scale, looks_like_time
 from livealign.timeline.position import State
-from livealign.timeline.rows import HEADER
+from livealign.timeline.rows import HEADER, SET_LIST_HEADER
 
 MAX_MAP_MEGABYTES = 512  # A log of 24 hours.
 
@@ -41,8 +42,14 @@ def is_json(text: str) -> bool:
 
 def parse_map(text: str, path: Path) -> dict[str, np.ndarray]:
     """Return the columns that a table has, of those above, in order of live time."""
-    if text.startswith(HEADER) and _is_cut_short(text[text.rfind("\n") + 1 :]):
+    if text.startswith((HEADER, SET_LIST_HEADER)) and _is_cut_short(text[text.rfind("\n") + 1 :]):
         text = text[: text.rfind("\n")]
+    if text.startswith(SET_LIST_HEADER):
+        warnings.warn(
+            f"{path}: is the log of a set list, whose reference times are of several pieces. "
+            "For a map of each, use --refine.",
+            stacklevel=2,
+        )
     table = Table(text, path, _NAMES)
     found = {name: column for name in _NAMES if (column := table.column(name)) is not None}
     if not {"live_time", "reference_time"} <= set(found):

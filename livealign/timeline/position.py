@@ -40,6 +40,8 @@ class Position:
     cue_time : float or None
         Seconds up to which the reference has surely been played, and so cues may fire. It trails
         `reference_time` a little, and is None while the follower is not sure.
+    piece : int
+        Which piece of a set list all this is about, counted from 1 in the planned order.
     """
 
     live_time: float
@@ -52,3 +54,4 @@ class Position:
     level_db: float
     jumps: int
     cue_time: float | None = None
+    piece: int = 1

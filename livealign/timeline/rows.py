@@ -1,10 +1,17 @@
 """The CSV table that a live log and an offline alignment share."""
 
 HEADER = "live_time,reference_time,tempo,confidence,state\n"
+SET_LIST_HEADER = HEADER.replace("\n", ",piece\n")
 
 
 def format_row(
-    live_time: float, reference_time: float, tempo: float, confidence: float, state: str
+    live_time: float,
+    reference_time: float,
+    tempo: float,
+    confidence: float,
+    state: str,
+    piece: int | None = None,
 ) -> str:
+    end = "" if piece is None else f",{piece}"
     # Six decimals name the very sample, at any common rate.
-    return f"{live_time:.6f},{reference_time:z.4f},{tempo:z.3f},{confidence:z.3f},{state}\n"
+    return f"{live_time:.6f},{reference_time:z.4f},{tempo:z.3f},{confidence:z.3f},{state}{end}\n"

@@ -2,19 +2,39 @@
 
 import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from ipaddress import ip_address, ip_network
 
 from pythonosc.osc_message import OscMessage, ParseError
 
 from livealign.errors import InputError
-from livealign.show.engine.commands import Arm, Command, Goto, Hold, Offset, Reset
-from livealign.show.engine.engine import Engine
+from livealign.show.engine.commands import (
+    Arm,
+    Back,
+    Blank,
+    Command,
+    Go,
+    Goto,
+    Hold,
+    NextPiece,
+    Nudge,
+    Offset,
+    Reload,
+    Reset,
+)
+from livealign.show.engine.engine import Engine, FaultyCuesError
 from livealign.show.sinks.network import Destination, UdpServer
 
 MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND = 4096, 500
 
-_BUTTONS: dict[str, Command] = {"hold": Hold(True), "resume": Hold(False), "reset": Reset()}
+_BUTTONS: dict[str, Command] = {
+    "go": Go(),
+    "back": Back(),
+    "hold": Hold(True),
+    "resume": Hold(False),
+    "reset": Reset(),
+    "reload": Reload(),
+}
 _BUNDLE = b"#bundle\0"
 # Checked first, since python-osc prints a warning for each type that it does not know.
 _MESSAGE = re.compile(rb"/livealign/[a-z]+\0{1,4}(,[ifsdhTF]?\0.*)?", re.DOTALL)
@@ -27,6 +47,14 @@ def perform(engine: Engine, action: object, arguments: Sequence[object]) -> None
             engine.send(Goto(target))
         case "arm", [0 | 1 as armed]:
             engine.send(Arm(bool(armed)))
+        case "blank", [0 | 1 as blank]:
+            engine.send(Blank(bool(blank)))
+        case "piece", [str() | int() as target] if not isinstance(target, bool):
+            engine.send(NextPiece(target))
+        case "piece", [float(number)] if number.is_integer():  # Many desks send only floats.
+            engine.send(NextPiece(int(number)))
+        case "nudge", [int() | float() as seconds]:
+            engine.send(Nudge(seconds))
         case "offset", [int() | float() as seconds]:
             engine.send(Offset(seconds))
         case str(name), [0] if name in _BUTTONS:
@@ -46,14 +74,20 @@ class Control(UdpServer):
         Packets that were malformed, asked for the impossible, or came from a stranger.
     """
 
-    def __init__(self, address: Destination, allowed: Sequence[str], engine: Engine) -> None:
+    def __init__(
+        self,
+        address: Destination,
+        allowed: Sequence[str],
+        engine: Engine,
+        say: Callable[[str], None],
+    ) -> None:
         if not address.is_loopback and not allowed:
             raise InputError(
                 f"Anyone could control the show on {address}. Name the senders with --allow."
             )
         super().__init__(address)
         self._allowed = [ip_network(each, strict=False) for each in allowed]
-        self._engine, self.ignored = engine, 0
+        self._engine, self._say, self.ignored = engine, say, 0
 
     def receive(self, packet: bytes, sender: str) -> None:
         try:
@@ -70,7 +104,11 @@ class Control(UdpServer):
         if not is_allowed or len(packet) > MAX_PACKET_BYTES:
             raise ValueError("not ours to read")
         for message in list(_messages(packet)):
-            perform(self._engine, message.address.removeprefix("/livealign/"), message.params)
+            action = message.address.removeprefix("/livealign/")
+            try:
+                perform(self._engine, action, message.params)
+            except FaultyCuesError as error:  # The packet was right, and its sender has no screen.
+                self._say(f"Error: {error}")
 
 
 def check_senders(allowed: Sequence[str]) -> None:

@@ -5,7 +5,9 @@ import json
 import re
 import secrets
 import socket
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from importlib.resources import files
 from threading import Thread
 from typing import Any, Self
@@ -20,6 +22,7 @@ from livealign.show.console.control import MAX_PACKET_BYTES, MAX_PACKETS_PER_SEC
 from livealign.show.engine.engine import Engine
 from livealign.show.engine.status import Status
 from livealign.show.sinks.network import Destination, bind
+from livealign.timeline.cue import Cue
 
 MAX_BROWSERS, MIN_TOKEN_CHARACTERS = 64, 8
 
@@ -35,7 +38,7 @@ _PAGES = {
 
 
 class Monitor:
-    """Serves the page inside a `with` block."""
+    """Serves the page inside a `with` block. `levels_db` are the references', by piece."""
 
     def __init__(
         self,
@@ -43,8 +46,7 @@ class Monitor:
         token: str | None,
         engine: Engine,
         *,
-        title: str,
-        levels_db: np.ndarray,
+        levels_db: Mapping[int, np.ndarray],
     ) -> None:
         if not address.is_loopback and len(token or "") < MIN_TOKEN_CHARACTERS:
             raise InputError(
@@ -52,9 +54,7 @@ class Monitor:
                 f"Give a --token of {MIN_TOKEN_CHARACTERS} characters or more."
             )
         self._address, self._token, self._engine, self._browsers = address, token, engine, 0
-        cues = [(cue.time, cue.label) for cue in engine.status.cues]
-        piece = {"title": title, "duration": engine.status.duration, "cues": cues}
-        self._piece = json.dumps({"piece": piece | {"waveform": _waveform(levels_db)}})
+        self._waveforms = {number: _waveform(each) for number, each in levels_db.items()}
 
     @property
     def url(self) -> str:
@@ -134,9 +134,14 @@ class Monitor:
     async def _tell(self, browser: web.WebSocketResponse) -> None:
         """Send the latest state. A slow browser holds up this task alone, and nothing queues."""
         with suppress(ConnectionError):
-            await browser.send_str(self._piece)
+            told = None
             while True:
-                await browser.send_json({"status": _for_page(self._engine.status)})
+                status = self._engine.status
+                number = status.position.piece
+                if not told or told.position.piece != number or told.cues is not status.cues:
+                    piece = _piece_for_page(status) | {"waveform": self._waveforms.get(number, [])}
+                    await browser.send_json({"piece": piece})
+                await browser.send_json({"status": _for_page(told := status)})
                 await asyncio.sleep(_UPDATE_SECONDS)
 
 
@@ -151,6 +156,20 @@ async def _page(request: web.Request) -> web.Response:
         "Cache-Control": "no-store",
     }
     return web.Response(text=text, content_type=kind, headers=headers)
+
+
+def _piece_for_page(status: Status) -> dict[str, Any]:
+    return {
+        "title": status.piece_name,
+        "number": status.position.piece,
+        "names": status.piece_names,
+        "duration": status.duration,
+        "cues": [(cue.time, cue.label, cue.desk_number) for cue in status.cues],
+    }
+
+
+def _cue_for_page(cue: Cue | None) -> dict[str, Any] | None:
+    return asdict(cue) if cue else None
 
 
 def _for_page(status: Status) -> dict[str, Any]:
@@ -169,6 +188,11 @@ def _for_page(status: Status) -> dict[str, Any]:
         "current": status.current_cue and status.current_cue.number,
         "next": status.next_cue and status.next_cue.number,
         "countdown": status.countdown_seconds,
+        "current_cue": _cue_for_page(status.current_cue),
+        "next_cue": _cue_for_page(status.next_cue),
+        "text": status.text,
+        "blank": status.is_blank,
+        "announced": status.announced,
     }
 
 

@@ -31,11 +31,11 @@ class OutputClock:
     def start(self, now: float) -> None:
         self.next_tick = self._heard_at = now
 
-    def update(self, position: Position, now: float) -> None:
-        """Take the position of audio that arrived at `now`."""
+    def update(self, position: Position, now: float, duration: float) -> None:
+        """Take the position of audio that arrived at `now`, and the length of its piece."""
         if position.jumps != self._position.jumps:
             self.seconds = position.reference_time
-        self._position, self._heard_at = position, now
+        self._position, self._heard_at, self._duration = position, now, duration
 
     def ahead(self, seconds: float, coasted_seconds: float = 0.0) -> float:
         """Move a time in the reference on by the offset, while the music moves."""

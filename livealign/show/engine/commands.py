@@ -2,10 +2,54 @@
 
 from dataclasses import dataclass
 
+from livealign.show.engine.cues import CueList
+
+
+@dataclass(frozen=True, slots=True)
+class Go:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Back:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class NextPiece:
+    target: int | str  # Its number or its name.
+
+
+@dataclass(frozen=True, slots=True)
+class Nudge:
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
+class Blank:
+    is_blank: bool | None  # None toggles.
+
+
+@dataclass(frozen=True, slots=True)
+class Reload:
+    """The files are read on the sender's thread, as this is sent."""
+
+    cue_lists: tuple[CueList, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Recover:
+    """Go on from where a run was when it crashed."""
+
+    piece: int
+    seconds: float
+    seconds_ago: float
+    standby: int
+
 
 @dataclass(frozen=True, slots=True)
 class Goto:
-    target: float | str  # Seconds, a cue's label, or a time as text.
+    target: float | str  # Seconds, a cue's label, `cue 12.5`, or a time as text.
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,4 +78,18 @@ class Stop:
     pass
 
 
-Command = Goto | Hold | Arm | Offset | Reset | Stop
+Command = (
+    Go
+    | Back
+    | NextPiece
+    | Nudge
+    | Blank
+    | Reload
+    | Recover
+    | Goto
+    | Hold
+    | Arm
+    | Offset
+    | Reset
+    | Stop
+)

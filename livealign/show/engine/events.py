@@ -36,6 +36,14 @@ class Tick(Event):
 
 
 @dataclass(frozen=True, slots=True)
+class PieceChanged(Event):
+    """Only in a set list, and there at the start too. It comes before all else of that piece."""
+
+    number: int
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
 class Jumped(Event):
     origin: float
     target: float
@@ -58,7 +66,7 @@ class CueFired(Event):
 
 @dataclass(frozen=True, slots=True)
 class CueSkipped(Event):
-    """It was jumped over, or passed while the cues were disarmed."""
+    """It was jumped over, passed while the cues were disarmed, or is manual and had no GO."""
 
     cue: Cue
 

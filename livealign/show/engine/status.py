@@ -12,12 +12,28 @@ class Status:
     """The engine replaces it as a whole, so that its fields agree on any thread."""
 
     position: Position
-    duration: float
+    duration: float  # Of the current piece. Zero if it has no reference.
+    piece_names: tuple[str, ...]  # The current one is `position.piece`.
+    announced: str | None  # The piece that the operator says is next, while another is played.
     health: Health
     is_held: bool
     is_armed: bool
+    is_blank: bool
     offset_seconds: float
-    cues: tuple[Cue, ...]
+    cues: tuple[Cue, ...]  # Of the current piece.
+    standby: int  # The index among those of the next one.
     current_cue: Cue | None  # The one in force, unless its label has ended.
-    next_cue: Cue | None
-    countdown_seconds: float | None  # To the next cue, at the present tempo.
+    text: str  # For the audience.
+    next_cue: Cue | None  # The one that GO fires. It may be the next piece's first.
+    countdown_seconds: float | None  # To that, at the present tempo, if the music will fire it.
+
+    @property
+    def is_set_list(self) -> bool:
+        return len(self.piece_names) > 1
+
+    @property
+    def piece_name(self) -> str:
+        return self.piece_names[self.position.piece - 1]
+
+    def progress(self, seconds: float) -> float:
+        return seconds / self.duration if self.duration else 0.0

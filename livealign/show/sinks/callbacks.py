@@ -6,7 +6,13 @@ from typing import Generic, TypeVar
 
 from livealign.errors import LivealignError
 from livealign.show.engine.dispatch import Delivery
-from livealign.show.engine.events import CueFired, FrameFollowed, HealthChanged, Notice
+from livealign.show.engine.events import (
+    CueFired,
+    FrameFollowed,
+    HealthChanged,
+    Notice,
+    PieceChanged,
+)
 from livealign.show.sources.health import ADVICE
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position
@@ -55,10 +61,16 @@ class OnPositions(_Callback[list[Position]]):
 
 
 class OnMessage(_Callback[str]):
-    wants = Notice, HealthChanged
+    wants = Notice, HealthChanged, PieceChanged
     delivery = Delivery.PROMPT
 
-    def write(self, events: list[Notice | HealthChanged]) -> None:
+    def write(self, events: list[Notice | HealthChanged | PieceChanged]) -> None:
         for event in events:
-            text = event.text if isinstance(event, Notice) else ADVICE[event.health]
+            match event:
+                case Notice(text=text):
+                    pass
+                case HealthChanged(health=health):
+                    text = ADVICE[health]
+                case PieceChanged(number=number, name=name):
+                    text = f"Piece {number}: {name}"
             self._call(text, "on_message")

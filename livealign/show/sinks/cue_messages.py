@@ -1,11 +1,12 @@
 """The messages that single cues carry, from a show file's `[[cue]]` tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from livealign.show.engine.dispatch import Delivery
 from livealign.show.engine.events import CueFired
 from livealign.show.sinks.osc import Message, OscSender
+from livealign.timeline.cue import Cue
 
 
 class Addressed(NamedTuple):
@@ -17,12 +18,12 @@ class CueMessages:
     wants = (CueFired,)
     delivery = Delivery.INLINE
 
-    def __init__(self, by_number: Mapping[int, Sequence[Addressed]]) -> None:
-        self._by_number = by_number
+    def __init__(self) -> None:
+        self.by_cue: dict[Cue, Sequence[Addressed]] = {}
 
     def write(self, events: list[CueFired]) -> None:
         for event in events:
-            for message, senders in self._by_number.get(event.cue.number, ()):
+            for message, senders in self.by_cue.get(event.cue, ()):
                 for sender in senders:
                     sender.send(*message)
 

@@ -12,13 +12,14 @@ from livealign.show.engine.events import (
     CueSkipped,
     FrameFollowed,
     Jumped,
+    PieceChanged,
     StateChanged,
 )
-from livealign.timeline.rows import HEADER, format_row
+from livealign.timeline.rows import HEADER, SET_LIST_HEADER, format_row
 
 EVENTS_HEADER = "live_time,event,piece,number,label\n"
 
-_Logged = CueFired | CueSkipped | Jumped | StateChanged | CommandObeyed
+_Logged = CueFired | CueSkipped | PieceChanged | Jumped | StateChanged | CommandObeyed
 
 
 class _GrowingFile:
@@ -48,29 +49,40 @@ class Log(_GrowingFile):
     wants = (FrameFollowed,)
     delivery = Delivery.BATCHED
 
-    def __init__(self, path: Path) -> None:
-        super().__init__(path, HEADER)
+    def __init__(self, path: Path, *, is_set_list: bool = False) -> None:
+        super().__init__(path, SET_LIST_HEADER if is_set_list else HEADER)
+        self._is_set_list = is_set_list
 
     def write(self, events: list[FrameFollowed]) -> None:
         rows = (
-            format_row(p.live_time, p.reference_time, p.tempo, p.confidence, p.state)
+            format_row(
+                p.live_time,
+                p.reference_time,
+                p.tempo,
+                p.confidence,
+                p.state,
+                p.piece if self._is_set_list else None,
+            )
             for p in (event.position for event in events)
         )
         self._append("".join(rows))
 
 
 class EventLog(_GrowingFile):
-    wants = CueFired, CueSkipped, Jumped, StateChanged, CommandObeyed
+    wants = CueFired, CueSkipped, PieceChanged, Jumped, StateChanged, CommandObeyed
     delivery = Delivery.PROMPT
 
     def __init__(self, path: Path) -> None:
         super().__init__(path, EVENTS_HEADER)
+        self._piece = 1
 
     def write(self, events: list[_Logged]) -> None:
         rows = []
         for event in events:
+            if isinstance(event, PieceChanged):
+                self._piece = event.number
             kind, number, label = _describe(event)
-            rows.append((f"{event.live_time:.6f}", kind, "1", number, protect(label)))
+            rows.append((f"{event.live_time:.6f}", kind, str(self._piece), number, protect(label)))
         self._append(format_csv(rows))
 
 
@@ -80,6 +92,8 @@ def _describe(event: _Logged) -> tuple[str, str, str]:
             return "cue", str(cue.number), cue.label
         case CueSkipped(cue=cue):
             return "skipped", str(cue.number), cue.label
+        case PieceChanged(number=number, name=name):
+            return "piece", str(number), name
         case Jumped(origin=origin, target=target):
             return "jump", "", f"{origin:.3f} to {target:.3f}"
         case StateChanged(state=state):

@@ -9,7 +9,7 @@ from livealign.errors import InputError
 from livealign.show.sinks.osc import MAX_TEXT_CHARACTERS, Argument, Message
 from livealign.timeline.cue import Cue
 
-CUE_FIELDS = "number", "label", "time"
+CUE_FIELDS = "number", "desk_number", "label", "time", "piece"
 
 _FIELD = re.compile(r"\{(\w+)\}")
 _NOT_IN_A_NAME = re.compile(r"[\s#*,/?\[\]{}\x00-\x1f]")  # A wildcard would start other cues too.
@@ -31,12 +31,17 @@ class Template:
             limit = {int: 2**31, float: 1e38}.get(type(argument))
             if not (abs(argument) < limit if limit else isinstance(argument, str)):
                 raise InputError(f"OSC cannot carry {argument!r}. Use text or a 32-bit number.")
-        for text in (each for each in (address, *arguments) if isinstance(each, str)):
-            if unknown := sorted(set(_FIELD.findall(text)) - set(fields)):
-                raise InputError(
-                    f"{{{unknown[0]}}} has no value here. Use {', '.join(fields) or 'none'}."
-                )
-        return cls(address, tuple(arguments))
+        template = cls(address, tuple(arguments))
+        if unknown := sorted(template.fields - set(fields)):
+            raise InputError(
+                f"{{{unknown[0]}}} has no value here. Use {', '.join(fields) or 'none'}."
+            )
+        return template
+
+    @property
+    def fields(self) -> set[str]:
+        texts = (each for each in (self.address, *self.arguments) if isinstance(each, str))
+        return {name for text in texts for name in _FIELD.findall(text)}
 
     def fill(self, values: Mapping[str, Argument]) -> Message:
         """Return the message. A field that is a whole argument keeps its type and its text."""
@@ -56,4 +61,11 @@ class Template:
 
 
 def cue_values(cue: Cue) -> dict[str, Argument]:
-    return {"number": cue.number, "label": cue.label, "time": cue.time}
+    is_whole = re.fullmatch(r"0|[1-9][0-9]*", cue.desk_number)
+    return {
+        "number": cue.number,
+        "desk_number": int(cue.desk_number) if is_whole else cue.desk_number,
+        "label": cue.label,
+        "time": cue.time,
+        "piece": cue.piece,
+    }

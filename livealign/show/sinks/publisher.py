@@ -2,7 +2,15 @@
 
 from livealign.show.engine.clock import TICKS_PER_SECOND
 from livealign.show.engine.dispatch import Delivery
-from livealign.show.engine.events import CueFired, Event, HealthChanged, Jumped, StateChanged, Tick
+from livealign.show.engine.events import (
+    CueFired,
+    Event,
+    HealthChanged,
+    Jumped,
+    PieceChanged,
+    StateChanged,
+    Tick,
+)
 from livealign.show.engine.status import Status
 from livealign.show.sinks.osc import OscSender
 from livealign.timeline.position import State
@@ -11,7 +19,7 @@ from livealign.timeline.position import State
 class Publisher:
     """Sends changes as they happen, and the position on each tick."""
 
-    wants = Tick, CueFired, Jumped, StateChanged, HealthChanged
+    wants = Tick, CueFired, PieceChanged, Jumped, StateChanged, HealthChanged
     delivery = Delivery.INLINE
 
     def __init__(self, sender: OscSender) -> None:
@@ -25,6 +33,8 @@ class Publisher:
                     self._tick(seconds, status)
                 case CueFired(cue=cue):
                     send("/livealign/cue", cue.number, cue.label)
+                case PieceChanged(number=number, name=name):
+                    send("/livealign/piece", number, name)
                 case Jumped(origin=origin, target=target):
                     send("/livealign/jump", origin, target)
                 case StateChanged(state=state):
@@ -38,7 +48,7 @@ class Publisher:
     def _tick(self, seconds: float, status: Status) -> None:
         position, send = status.position, self._sender.send
         send("/livealign/position", seconds)
-        send("/livealign/progress", seconds / status.duration)
+        send("/livealign/progress", status.progress(seconds))
         send("/livealign/tempo", position.tempo)
         send("/livealign/confidence", position.confidence)
         send("/livealign/level", position.level_db)
@@ -46,4 +56,6 @@ class Publisher:
         if self._ticks % TICKS_PER_SECOND == 0:
             send("/livealign/state", position.state.value)
             send("/livealign/input", status.health.value)
+            if status.is_set_list:
+                send("/livealign/piece", position.piece, status.piece_name)
         self._ticks += 1

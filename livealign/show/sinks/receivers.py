@@ -13,7 +13,7 @@ from livealign.show.schema import Blame, checked
 from livealign.show.settings import OutputTable
 from livealign.show.sinks.messages import CUE_FIELDS, Template, cue_values
 from livealign.show.sinks.network import Destination, parse_destination
-from livealign.show.sinks.osc import Argument, OscSender
+from livealign.show.sinks.osc import Argument, Message, OscSender
 from livealign.timeline.cue import Cue
 
 PRESETS: dict[str, dict[str, Any]] = tomllib.loads(
@@ -40,10 +40,11 @@ class Receiver:
         templates = {}
         for name in filter(keys.get, (*_STREAMS, "cue")):  # An empty one turns the preset's off.
             with blame(name):
-                fields = [*self._parameters, *(CUE_FIELDS if name == "cue" else ())]
+                fields = [*self._parameters, *(CUE_FIELDS if name == "cue" else ["piece"])]
                 templates[name] = Template.parse(keys[name], fields)
         self._cue = templates.pop("cue", None)
-        self._streams = {name: each.fill(self._parameters) for name, each in templates.items()}
+        self._templates, self._piece = templates, 0
+        self.is_by_number = bool(self._cue and self._cue.fields & {"number", "desk_number"})
         self._sent: dict[str, Argument] = {}
         self._ticks = 0
         self._pressed: dict[str, int] = {}  # Addresses, each with the tick of its release.
@@ -53,7 +54,7 @@ class Receiver:
         for event in events:
             match event:
                 case Tick(seconds=seconds, status=status):
-                    self._tick(seconds, seconds / status.duration)
+                    self._tick(seconds, status.progress(seconds), status.position.piece)
                 case CueFired(cue=cue):
                     self._fire(cue)
 
@@ -61,7 +62,17 @@ class Receiver:
         self._release(list(self._pressed))
         self.sender.close()
 
-    def _tick(self, seconds: float, progress: float) -> None:
+    def message_for(self, cue: Cue) -> Message | None:
+        """There is none for a cue that lacks a desk number: its place may be another's number."""
+        if not self._cue or (not cue.desk_number and "desk_number" in self._cue.fields):
+            return None
+        return self._cue.fill(self._parameters | cue_values(cue))
+
+    def _tick(self, seconds: float, progress: float, piece: int) -> None:
+        if piece != self._piece:
+            fields = self._parameters | {"piece": piece}
+            self._streams = {name: each.fill(fields) for name, each in self._templates.items()}
+            self._piece, self._sent = piece, {}
         frame = int(seconds * self._output.fps)
         values = {"position": seconds, "progress": progress, "frame": frame}
         for name, message in self._streams.items():
@@ -72,9 +83,9 @@ class Receiver:
         self._release([address for address, due in self._pressed.items() if due < self._ticks])
 
     def _fire(self, cue: Cue) -> None:
-        if not self._cue:
+        if not self._cue or not (message := self.message_for(cue)):
             return
-        address, *arguments = self._cue.fill(self._parameters | cue_values(cue))
+        address, *arguments = message
         if address in self._pressed:  # Or the receiver would see no second press.
             self._release([address])
         self.sender.send(address, *arguments)

@@ -11,7 +11,7 @@ const ALARMS = {
 const byId = (id) => document.getElementById(id);
 const show = (id, text) => { if (byId(id).textContent !== text) byId(id).textContent = text; };
 const signed = (value) => (value < 0 ? "" : "+") + value;
-const labelOf = (number) => (number ? piece.cues[number - 1][1] : "");
+const numberOf = (cue) => (cue?.desk_number ? `· cue ${cue.desk_number}` : "");
 let socket, piece, status;
 
 function clock(seconds) {
@@ -46,12 +46,23 @@ function send(...action) {
   socket.send(JSON.stringify(action));
 }
 
-function showPiece({ title, duration, cues }) {
+function showPiece({ title, number, names, duration, cues }) {
   document.title = `${title} · livealign`;
-  show("title", title);
+  show("title", names.length > 1 ? `${number} of ${names.length} · ${title}` : title);
+  byId("piece").hidden = names.length < 2;
+  byId("piece").replaceChildren(new Option("Next piece…", ""));
+  names.forEach((name, n) => byId("piece").add(new Option(`${n + 1}  ${name}`, n + 1)));
   show("duration", clock(duration));
   byId("cue").replaceChildren(new Option("Pick a cue…", ""));
-  cues.forEach(([time, label], n) => byId("cue").add(new Option(`${n + 1}  ${label}`, time)));
+  for (const [time, label, desk] of cues) {
+    byId("cue").add(new Option(`${desk}  ${label}`, desk ? `#${desk}` : time));
+  }
+}
+
+function whenNext({ next_cue: cue, countdown }) {
+  if (!cue) return "";
+  if (cue.piece !== piece.number) return `in ${piece.names[cue.piece - 1]}`;
+  return countdown === null ? "on GO" : `in ${countdown.toFixed(1)} s`;
 }
 
 function showStatus(now) {
@@ -65,13 +76,16 @@ function showStatus(now) {
   show("pitch", `${signed(now.key)} st, ${signed(Math.round(now.cents))} ¢`);
   byId("confidence-bar").value = now.confidence;
   byId("level-bar").value = 1 + now.level / METER_RANGE_DB;
-  show("current-number", now.current ? `· cue ${now.current}` : "");
-  show("current", labelOf(now.current));
-  show("surtitle", now.armed ? labelOf(now.current) : "");
-  show("next", labelOf(now.next));
-  show("countdown", now.next ? `in ${now.countdown.toFixed(1)} s` : "");
+  show("announced", now.announced ? `then ${now.announced}` : "");
+  show("current-number", numberOf(now.current_cue));
+  show("current", now.current_cue?.label ?? "");
+  show("surtitle", now.text);
+  show("next-number", numberOf(now.next_cue));
+  show("next", now.next_cue?.label ?? "");
+  show("countdown", whenNext(now));
   show("hold", now.held ? "Resume" : "Hold");
   show("arm", now.armed ? "Disarm" : "Arm");
+  byId("blank").ariaPressed = now.blank;
   byId("hold").ariaPressed = now.held;
   byId("arm").ariaPressed = !now.armed;
   drawWaveform(now.time);
@@ -100,11 +114,19 @@ byId("waveform").onclick = ({ offsetX, target }) => {
 };
 byId("target").oninput = () => (byId("cue").value = "");
 byId("cue").onchange = () => (byId("target").value = "");
+byId("fire").onclick = () => send("go");
+byId("back").onclick = () => send("back");
+byId("blank").onclick = () => send("blank", status.blank ? 0 : 1);
+byId("piece").onchange = ({ target }) => {
+  send("piece", Number(target.value));
+  target.value = "";
+};
 byId("hold").onclick = () => send(status.held ? "resume" : "hold");
 byId("arm").onclick = () => send("arm", status.armed ? 0 : 1);
 byId("controls").onsubmit = (event) => {
   event.preventDefault();
-  send("goto", byId("cue").value ? Number(byId("cue").value) : byId("target").value);
+  const cue = byId("cue").value;
+  send("goto", cue.startsWith("#") ? cue : cue ? Number(cue) : byId("target").value);
 };
 byId("surtitle").onclick = () => document.documentElement.requestFullscreen();
 byId("text-link").href = `/text${location.search}`;
