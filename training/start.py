@@ -62,6 +62,7 @@ def first_guess(net: Net, energy: float) -> Parameters:
             top=0.1,
             elsewhere=0.1,
             other_piece=0.2,
+            segue=0.006,
             first_key=0.4,
             key_change=0.003,
             spread_frames=30.0,

@@ -16,6 +16,7 @@ _EASING = 0.25  # The share of a gap that is closed in one frame, so that video 
 # lead. Video then never freezes, and a wait of two seconds takes it under a tenth further.
 _CREEP, _CREEP_SECONDS = 0.2, 0.01
 _BEGUN_SHARE = 0.6  # Chance reaches about half of a right passage's similarity.
+_STRAGGLERS = 0.3  # Up to this share may linger on a held chord, and not hold a cue back.
 _RESTING_STATES = {
     Mode.BEFORE: State.WAITING,
     Mode.PLAYING: State.SEARCHING,
@@ -78,7 +79,8 @@ class Playhead:
         self.place += max(min(gap, max(1 / _EASING, _EASING * gap)), slowest)
         if self.is_sure:
             lag_frames = beam.piece.parameters.reading.lag_frames
-            reached = min(beam.quantile(1 - SURE) - lag_frames, self.place)
+            surely = beam.quantile(1 - SURE) - lag_frames
+            reached = min(max(surely, beam.quantile(_STRAGGLERS) - COARSE_FRAMES), self.place)
             self.played = self.played._replace(place=max(self.played.place, reached))
         is_over = self.place >= beam.piece.landmarks.last_sound
         self.state = State.ENDED if is_over else State.FOLLOWING
@@ -120,7 +122,10 @@ class Playhead:
         threshold = _BEGUN_SHARE * recent[: PASSAGE_FRAMES // COARSE_FRAMES].mean()
         place = float(places[np.argmax(np.cumsum(recent - threshold))])
         place -= AGES[-1]  # The embedding shows a new passage late.
-        return beam.piece.span.top if place < beam.piece.span.top + PLACE_FRAMES else place
+        top = beam.piece.span.top
+        # A piece that was not awaited began at its top, though its first notes went unrecognised.
+        is_new = self.played.piece != self._tracker.where.piece and beam.place < top + NEAR_FRAMES
+        return top if is_new or place < top + PLACE_FRAMES else place
 
     def _rest(self) -> None:
         mode = self._tracker.expectation.mode

@@ -3,9 +3,13 @@
 One more state stands for not playing, at home. Every start, pause and jump passes through it, and
 leaves it by the prior. Only silence and noise favour it, so a place need not fit well to be kept:
 it must fit better than the others.
+
+Other keys cost eleven times as much as the expected one. So in a long set they are tried only where
+the prior or the posterior has weight, and in one stretch of the rest, which moves on every 4 s.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from math import exp
 
 import numpy as np
@@ -18,11 +22,21 @@ from livealign.model.emissions import COARSE_FRAMES, exponentiate, vector_dots
 from livealign.model.order import RunningOrder
 from livealign.model.parameters import Searching
 from livealign.model.piece import Piece
-from livealign.model.prior import KEYS, Expectation, Where, key_odds, place_prior
+from livealign.model.prior import (
+    KEYS,
+    NEAR_FRAMES,
+    Expectation,
+    Where,
+    key_odds,
+    other_piece_odds,
+    place_prior,
+)
+from livealign.model.states import total as total_of
 
 STEPS = 4  # A coarse frame moves on by 0 to 3 places.
 SAME_FRAMES = 80  # Places this close are one hypothesis, and the beam settles the rest.
 _TILE = 128  # Places whose embeddings stay in the fastest cache, for all the keys.
+_STRETCH = 6000  # Coarse places: ten minutes take under 1% of a core in all keys.
 
 
 class Search:
@@ -39,9 +53,14 @@ class Search:
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self._pieces, self.order = pieces, RunningOrder(len(pieces))
+        # To the model of speech any music is some vowel, so among music a speech is not sought.
+        speeches = {n for n, piece in enumerate(pieces) if piece.content == "speech"}
+        self._awaited_only = speeches if len(speeches) < len(pieces) else set()
         sizes = [piece.written.vectors.shape[1] for piece in pieces]
         self._posteriors = [np.zeros((KEYS, size), np.float32) for size in sizes]
+        self._starts = [0, *accumulate(sizes)]  # Of the pieces, laid end to end.
         self._priors = [np.zeros(size, np.float32) for size in sizes]
+        self._is_prior_of_home = [True] * len(pieces)
         self.forget()
 
     def forget(self) -> None:
@@ -49,6 +68,7 @@ class Search:
             posterior[:] = 0
         self._pitches = [piece.limits.first_guess for piece in self._pieces]  # Of each first row.
         self.at_home, self.log_evidence, self._scale = 1.0, 0.0, 1.0
+        self._steps = 0
 
     def step(
         self, heard: Mapping[Content, Heard], expectation: Expectation, doubt: float, tempo: float
@@ -61,19 +81,23 @@ class Search:
         self._pitches[home.piece] += (home.semitones - self._pitches[home.piece] + 0.5) % 1 - 0.5
         leave = searching.leave ** (1 - doubt) * searching.leave_in_doubt**doubt
         enter = searching.enter
-        odds = self.order.odds(home.piece, prior.other_piece)
+        odds = self.order.odds(home.piece, other_piece_odds(prior, expectation))
+        for number in self._awaited_only - {home.piece}:
+            odds[number] = 0.0
         entering, kept = enter * self.at_home / sum(odds), self._scale * (1 - leave)
         total = at_home = (1 - enter) * self.at_home + leave * (1 - self.at_home)
-        highest = -1.0
+        highest, self._steps = -1.0, self._steps + 1
+        turn = self._steps * COARSE_FRAMES // NEAR_FRAMES
+        stretch_start = turn % -(-self._starts[-1] // _STRETCH) * _STRETCH
         for number, piece in enumerate(self._pieces):
             posterior = self._posteriors[number]
             pitch, is_home = self._pitches[number], number == home.piece
             expected = home.semitones if is_home else piece.limits.first_guess
-            keys = np.full(KEYS, key_odds(prior, expectation, number) * (piece.limits.key is None))
-            keys[self._row(number, expected)] = 1
-            self._priors[number] = place_prior(
-                prior, expectation, number, piece.span, posterior.shape[1]
-            )
+            if is_home or self._is_prior_of_home[number]:  # Any other's stays the same.
+                self._priors[number] = place_prior(
+                    prior, expectation, number, piece.span, posterior.shape[1]
+                )
+                self._is_prior_of_home[number] = is_home
             mass, peak, row, place = _step(
                 piece.parameters.searching,
                 posterior,
@@ -82,8 +106,11 @@ class Search:
                 pitch,
                 tempo if is_home else 1.0,
                 kept,
-                keys * (entering * odds[number] / keys.sum()),
+                entering * odds[number],
+                self._row(number, expected),
+                key_odds(prior, expectation, number) * (piece.limits.key is None),
                 self._priors[number],
+                stretch_start - self._starts[number],
             )
             total += mass
             if peak > highest:
@@ -138,8 +165,11 @@ def _step(
     pitch: float,
     tempo: float,
     kept: float,
-    entering: np.ndarray,
+    entering: float,
+    expected_row: int,
+    key_odds: float,
     prior: np.ndarray,
+    stretch_start: int,
 ) -> tuple[float, float, int, int]:
     """Move one piece's posterior on, unscaled. Return its sum, its peak, and where that is."""
     f32, count = np.float32, posterior.shape[1]
@@ -152,9 +182,18 @@ def _step(
     # From the end, so that what a tile moves on from has not been overwritten.
     for start in range((count - 1) // _TILE * _TILE, -1, -_TILE):
         size, tile_prior = min(_TILE, count - start), prior[start:]
+        is_in_stretch = -_TILE < start - stretch_start < _STRETCH
+        is_awake = is_in_stretch or total_of(tile_prior[:size]) > np.sqrt(unlikely)
         for row in range(KEYS):
-            if entering[row] == 0:
+            odds = 1.0 if row == expected_row else key_odds
+            if odds == 0:
                 continue
+            if not (is_awake or row == expected_row):
+                reach = posterior[row, max(start + 1 - STEPS, 0) : start + size]
+                if total_of(reach) * kept < unlikely * unlikely:
+                    posterior[row, start : start + size] = 0
+                    continue
+            entered = f32(entering * odds / (1 + (KEYS - 1) * key_odds))
             likelihood = vector_dots(vectors, rotated[row], start, size)
             tile = posterior[row, start:]
             for j in range(size):
@@ -171,7 +210,7 @@ def _step(
                 value = steps[0] * before[j + 3] + steps[1] * before[j + 2]
                 value += steps[2] * before[j + 1] + steps[3] * before[j]
                 value = value * drift if value < unlikely else value
-                value = (value + f32(entering[row]) * tile_prior[j]) * likelihood[j]
+                value = (value + entered * tile_prior[j]) * likelihood[j]
                 tile[j] = value if value > 1e-25 else 0  # No denormals.
                 tile_total += value
             total += float(tile_total)

@@ -9,6 +9,7 @@ from livealign.follow import beam, history
 from livealign.follow.beam import Beam
 from livealign.follow.ear import Heard
 from livealign.follow.history import History, Retraced
+from livealign.follow.playing import Playing
 from livealign.follow.search import SAME_FRAMES, Search
 from livealign.frames.extractor import Content
 from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES, detect
@@ -20,9 +21,11 @@ from livealign.model.prior import NEAR_FRAMES, Expectation, Mode, Where
 SURE = 0.9  # A wrong cue or jump costs as much as nine late ones.
 LIKELY = 0.5
 _UNLIKELY = 0.25  # Following goes on down to this, so that the state does not flicker.
-# Two factors on the detector's odds, where real nights differ from those that it was fitted to.
+# Factors on the detector's odds, where real nights differ from those that it was fitted to.
 _RESTART_ODDS = 0.3  # After the end, it is nearly always another piece that begins.
 _JUMP_ODDS = 8.0  # Real music repeats itself exactly far less often.
+_OPENING_ODDS = 5.0  # In a set list, whatever else may begin is a rival in the search.
+_PROBATION_FRAMES = 200  # Among all pieces, places and keys, chance makes it sure for a moment.
 
 _FINE, _CONTEXT = prod(beam.STATISTICS), len(Mode) + 11
 STATISTICS = _FINE + prod(history.STATISTICS) + _CONTEXT
@@ -57,11 +60,12 @@ class Tracker:
 
     def expect(self, expectation: Expectation) -> None:
         """Forget what was heard, and listen for the performance at home."""
-        self.expectation = self._before_start = expectation
+        self.expectation = expectation
+        self._playing = self._playing_before = Playing(expectation)
         self.probability = self.confidence = 0.0
         self.is_following = self.is_sure = False
         self.likely_frames = 0
-        self._tempo, self._frames, self._sure_frames = 1.0, 0, 0
+        self._tempo, self._frames = 1.0, 0
         self._usual_fits = np.zeros(2)  # How alike the two sides sound when the place is right.
         self._search.forget()
         channels = {each.content: len(each.parameters.net.output.biases) for each in self.pieces}
@@ -133,8 +137,18 @@ class Tracker:
         self._number, self._is_from_home = where.piece, is_home
         is_far = not where.is_near(self.expectation.home, self.expectation.reach_frames)
         self._is_jump = self.expectation.is_fresh and is_far and not is_home
+        self._probation_frames = self._probation_for(where)
         piece, held = self.pieces[where.piece], LIKELY if is_home else 0.0
         self.beam = Beam(piece, where.place, where.semitones, held=held, tempo=self._tempo)
+
+    def _probation_for(self, where: Where) -> int:
+        """Return for how long a new beam must be sure before that counts."""
+        expectation, home = self.expectation, self.expectation.home
+        is_at_top = where.place < self.pieces[where.piece].span.top + NEAR_FRAMES
+        if where.piece != home.piece:
+            return PLACE_FRAMES if is_at_top else _PROBATION_FRAMES
+        is_at_home = abs(where.place - home.place) < NEAR_FRAMES
+        return 0 if is_at_top or is_at_home or expectation.is_fresh else _PROBATION_FRAMES
 
     def _update_expectation(self) -> None:
         (mode, home, unheard_frames), at_home = self.expectation, self._search.at_home
@@ -171,6 +185,8 @@ class Tracker:
     def _decide(self, probability: float, confidence: float) -> None:
         mode, home, _ = self.expectation
         odds = _RESTART_ODDS if mode is Mode.AFTER else _JUMP_ODDS if self._has_jumped() else 1.0
+        if self._is_opening():
+            odds = _OPENING_ODDS
         scale = odds / (odds * probability + 1 - probability)
         self.probability, self.confidence = scale * probability, scale * confidence
         is_likely = self.probability > LIKELY
@@ -178,18 +194,40 @@ class Tracker:
         if mode is Mode.BEFORE and not self._is_from_home:  # Any chord is somewhere in the piece.
             is_likely = self.likely_frames > PASSAGE_FRAMES or self.probability > SURE
         self.is_following = is_likely or (self.is_following and self.probability > _UNLIKELY)
-        self.is_sure = self.probability > SURE
+        if self.probability > SURE and self.beam.place < self.beam.piece.span.last_note:
+            self._probation_frames -= 1
+        self.is_sure = self.probability > SURE and self._probation_frames <= 0
+        playing = self._playing
+        playing.absent_frames = 0 if self.is_following else playing.absent_frames + 1
         if self.is_sure:
-            if mode in (Mode.BEFORE, Mode.AFTER):
-                self._before_start, self._sure_frames = Expectation(mode, home), 0
-            self._sure_frames += 1
-            self.expectation = Expectation(Mode.PLAYING, self.where)
-        elif mode is Mode.PLAYING and not self.is_following:
+            self._confirm()
+        elif is_likely and self.where.is_near(home, self.expectation.reach_frames):
+            playing.furthest = self.beam.place
+        elif not self.is_following and mode not in (Mode.BEFORE, Mode.AFTER):
             self.expectation = self._after_playing()
         if self.is_following:
             self._tempo = self.beam.forward.mean_tempo
         elif self.expectation.mode is Mode.BEFORE:
             self._tempo, self._usual_fits[:] = 1.0, 0
+
+    def _confirm(self) -> None:
+        (mode, home, _), where = self.expectation, self.where
+        if mode in (Mode.BEFORE, Mode.AFTER) or where.piece != home.piece:
+            self._playing_before = self._playing
+            self._playing = Playing(Expectation(Mode.LOST if mode is Mode.PLAYING else mode, home))
+            if mode is not Mode.BEFORE and 2 * home.place > self.pieces[home.piece].span.last_note:
+                self.order.played.add(home.piece)
+        self._playing.sure_frames += 1
+        self._playing.furthest = where.place
+        self.expectation = Expectation(Mode.PLAYING, where)
+
+    def _is_opening(self) -> bool:
+        """Whether the awaited piece of a set list has just begun, if any has."""
+        (mode, home, unheard_frames), where = self.expectation, self.where
+        if mode is not Mode.BEFORE or unheard_frames > NEAR_FRAMES or len(self.pieces) == 1:
+            return False
+        is_near = where.piece == home.piece and abs(where.place - home.place) < NEAR_FRAMES
+        return is_near and self._search.share(where) > LIKELY
 
     def _has_jumped(self) -> bool:
         """Whether the beam has just left a fresh home for a far place, and fits as well as ever."""
@@ -198,14 +236,15 @@ class Tracker:
         return all(self.beam.fits > self.beam.piece.parameters.searching.par * self._usual_fits)
 
     def _after_playing(self) -> Expectation:
-        home, (start_mode, start, _) = self.expectation.home, self._before_start
-        is_over = home.place >= self.pieces[home.piece].landmarks.last_note
-        # An introduction often quotes the last bars, so reaching the end at once is no playing.
-        least_frames = min(NEAR_FRAMES, (home.place - start.place) / 2)
-        is_quotation = is_over and self._sure_frames < least_frames
-        if start_mode is not Mode.PAUSED and (is_quotation or home.is_near(start, PASSAGE_FRAMES)):
-            return self._before_start  # A false start is taken back.
-        return self.after(home) if is_over else self.expectation._replace(mode=Mode.LOST)
+        mode, home, _ = self.expectation
+        span, playing = self.pieces[home.piece].span, self._playing
+        if playing.is_false_start(home, span):
+            self._playing = self._playing_before
+            return playing.before
+        # In a set list the next piece must be awaited, though a band ends before its record does.
+        if playing.is_over(span, may_end_early=len(self.pieces) > 1):
+            return self.after(home)
+        return self.expectation._replace(mode=Mode.LOST if mode is Mode.PLAYING else mode)
 
     def after(self, end: Where) -> Expectation:
         """Count a piece as played, and return what to expect then."""

@@ -52,12 +52,13 @@ class Expectation(NamedTuple):
 
 
 class Prior(NamedTuple):
-    """The first six are odds against going on from home, in the same key."""
+    """The first seven are odds against going on from home, in the same key."""
 
     unheard: float  # The piece went on, and is anywhere that it could have reached.
     top: float  # It begins again.
     elsewhere: float  # Any other place, the nearer the likelier.
-    other_piece: float
+    other_piece: float  # Any other, after a stop,
+    segue: float  # and without one.
     first_key: float  # Any other key, before the piece has been heard,
     key_change: float  # and after.
     spread_frames: float  # The scale of a Laplace distribution around home, and around a top.
@@ -71,6 +72,11 @@ class Span(NamedTuple):
     top: float
     last_note: float  # A last chord and its echo fit too much else to be jumped to.
     allows_jumps: bool
+
+
+def other_piece_odds(prior: Prior, expectation: Expectation) -> float:
+    is_unbroken = expectation.is_fresh and expectation.mode is not Mode.PAUSED
+    return prior.segue if is_unbroken else prior.other_piece
 
 
 def key_odds(prior: Prior, expectation: Expectation, piece: int) -> float:
