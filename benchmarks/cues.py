@@ -11,11 +11,10 @@ import numpy as np
 
 from livealign import Follower, Label, Reference
 from livealign.audio.files import AudioFile
-from livealign.show.engine.cues import CueList
-from livealign.show.engine.engine import Engine
 from livealign.show.engine.events import CueFired
 from livealign.show.sources.streams import FileSource
 from livealign.studio.scoring import read_truth
+from tests.stage import engine_for
 
 
 def run(case):
@@ -23,11 +22,11 @@ def run(case):
     times, places = np.concatenate(read_truth(case / "truth.csv"), axis=1)
     reference = Reference.load(next(case.glob("reference.*")))
     source = FileSource(AudioFile(next(case.glob("live.*"))), fast=True)
-    engine = Engine(
+    engine = engine_for(
         source,
         Follower(reference, sample_rate=source.sample_rate),
-        CueList([Label(place, place, "") for place in np.unique(places)]),
-        duration=reference.duration,
+        reference.duration,
+        [Label(place, place, "") for place in np.unique(places)],
     )
     events = []
     engine.run(lambda event: isinstance(event, CueFired) and events.append(event))

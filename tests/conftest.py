@@ -17,6 +17,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def cache_folder(tmp_path_factory, monkeypatch):
+    """No test finds what another has left, and none touches the user's cache."""
+    monkeypatch.setenv("LIVEALIGN_CACHE", str(folder := tmp_path_factory.mktemp("cache")))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def reference_path(tmp_path_factory):
     path = tmp_path_factory.mktemp("reference") / "reference.flac"
@@ -121,7 +128,8 @@ def pytest_sessionstart(session):
     if getattr(session.config.option, "numprocesses", 0):
         os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Its idle threads spin, and no core is idle.
         with tempfile.TemporaryDirectory() as folder:
-            subprocess.run([*COMMAND, "demo", "--fast"], cwd=folder, capture_output=True)
+            env = os.environ | {"LIVEALIGN_CACHE": folder}
+            subprocess.run([*COMMAND, "demo", "--fast"], cwd=folder, env=env, capture_output=True)
 
 
 def pytest_sessionfinish(session):

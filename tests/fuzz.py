@@ -41,17 +41,16 @@ from livealign import (
 from livealign.files.headings import read_heading
 from livealign.files.times import is_time, parse_time
 from livealign.files.units import looks_like_time
-from livealign.show import wiring
+from livealign.show import cue_tables, wiring
 from livealign.show.console.control import Control
-from livealign.show.cue_tables import make_cues
-from livealign.show.engine.cues import CueList
-from livealign.show.engine.engine import Engine
+from livealign.show.pieces import plan_pieces
 from livealign.show.settings import validated
 from livealign.show.sinks.network import Destination
 from livealign.show.sinks.osc import OscSender
 from livealign.studio.manifest import read_manifest
 from livealign.studio.scoring import read_truth
 from livealign.timeline.alignment import read_anchors
+from tests.stage import engine_for
 
 SLOW_SECONDS = 2.0  # Of the processor, for one input of a long run.
 HANG_SECONDS = 60
@@ -167,8 +166,13 @@ def _wire(path: Path) -> None:
         sender, receivers = OscSender([]), wiring.make_receivers(settings)
         wiring.make_destinations(settings)
         wiring.check_ranges(settings)
-        wiring.make_control(settings, None)
-    make_cues(settings, [Label(1, 1, "a")], sender, receivers)
+        wiring.make_control(settings, None, print)
+    # Only the tables are tried, so every file that they name stands for one with a single label.
+    with (
+        patch.object(cue_tables, "read_and_describe", lambda *_, **__: ([Label(1, 1, "a")], "")),
+        patch.object(cue_tables, "read_untimed", lambda _: []),
+    ):
+        cue_tables.read_cues(plan_pieces(settings), sender, receivers)
 
 
 @cache
@@ -183,8 +187,8 @@ def run_control(data: bytes, _: Path) -> None:
     source = SimpleNamespace(
         sample_rate=8000, is_down=False, clock=lambda: 0.0, read=lambda _: blocks.pop()
     )
-    engine = Engine(source, follower, CueList([Label(2, 2, "Coda")]), duration=duration)
-    control, events = Control(Destination("127.0.0.1", 0), [], engine), []
+    engine = engine_for(source, follower, duration, [Label(2, 2, "Coda")])
+    control, events = Control(Destination("127.0.0.1", 0), [], engine, print), []
     with patch.object(time, "sleep"):
         control.receive(data, "127.0.0.1")
     engine.run(events.append)
@@ -197,6 +201,7 @@ def show_file_seeds() -> list[bytes]:
     saved = (Path(__file__).parent / "saved/show-1.toml").read_bytes()
     return [
         saved,
+        (Path(__file__).parent / "saved/set-list-1.toml").read_bytes(),
         b'reference = "~/a.wav"\nosc = ["127.0.0.1:1", "[::1]:2"]\nallow = "127.0.0.0/8"\n',
         b'output = [{preset = "resolume-clips", release = true, cue = ["/{label}", 1.0]}]\n',
         b'[[cue]]\ntime = 1.5\nlabel = "a"\n[[cue]]\ntime = "1.5"\nosc = "/{time}"\n'

@@ -6,8 +6,12 @@ import numpy as np
 import soundfile
 
 from livealign import Follower
+from livealign.demo import material
 from livealign.demo.material import compose
 from livealign.score.synthesis import PIANO, Note, Timbre, synthesize
+from livealign.show.engine.cues import CueList
+from livealign.show.engine.engine import Engine
+from livealign.show.engine.set_list import SetList, ShowPiece
 
 RATE = 22050
 BEAT_SECONDS = 0.5
@@ -75,10 +79,7 @@ def perform(*plan, semitones=0.0, drift=0.0, speed=1.0, notes=PIECE):
 
 
 def applause(seconds):
-    rng = np.random.default_rng(1)
-    claps = rng.random(round(seconds * RATE)) < 60 / RATE
-    burst = rng.standard_normal(300) * np.exp(-np.arange(300) / 60)
-    return 0.1 * np.convolve(claps * rng.standard_normal(len(claps)), burst, "same")
+    return material.applause(seconds, RATE)
 
 
 def talk(seconds):
@@ -120,6 +121,12 @@ class Run:
 def other_piece(seed=11):
     chords = np.random.default_rng(seed).integers((41, 3), (53, 5), (16, 2)).tolist()
     return perform(1.0, (0, BEATS), notes=compose(seed, chords))
+
+
+def engine_for(source, follower, duration, labels):
+    """Make an engine for one piece, with no show around it."""
+    piece = ShowPiece(1, "", duration, CueList(labels))
+    return Engine(source, SetList([piece], follower), lambda: [CueList(labels)])
 
 
 def write_cues(path, beats):

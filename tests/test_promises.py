@@ -22,7 +22,7 @@ from tests.system import livealign as run
 
 HERE = Path(__file__).parent
 SAVED = HERE / "saved"
-NOT_PUBLIC = {"livealign.Reference.frames", "livealign.Reference.levels_db"}
+NOT_PUBLIC = {f"livealign.Reference.{name}" for name in ("frames", "levels_db", "embedding")}
 
 
 def describe(name, thing):

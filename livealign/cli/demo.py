@@ -10,11 +10,10 @@ import numpy as np
 import soundfile
 from typer import Exit, Option
 
-from livealign.aligner.aligner import align
 from livealign.cli.follow import run_show
 from livealign.cli.terminal import progress_bar, say
 from livealign.demo.listener import Listener
-from livealign.demo.material import SAMPLE_RATE, make_material
+from livealign.demo.material import SAMPLE_RATE, Night, make_night
 from livealign.errors import LivealignError
 from livealign.files import kinds
 from livealign.files.outputs import make_folder, replacing
@@ -22,6 +21,7 @@ from livealign.labels import write_labels
 from livealign.show.settings import ShowSettings
 from livealign.studio.plot import plot_against_truth
 from livealign.studio.scoring import Events, cue_errors
+from livealign.timeline.alignment import Alignment
 
 # The demo is the same each time, so it replaces only what it would write anyway.
 _OWN_SOUND = kinds.Kind("the demo's own sound", lambda _: False)
@@ -34,49 +34,68 @@ def demo(
     fast: Annotated[bool, Option("--fast", help="Do not wait for real time.")] = False,
     monitor: Annotated[bool, Option("--monitor", help="Open the monitor in a browser.")] = False,
 ) -> None:
-    """Make up a piece and a performance, follow it, re-align it, and measure the errors."""
+    """Make up a small night, follow it, re-align it, and measure the errors."""
     make_folder(output)
-    say("Making a piece, and a performance with rubato, another timbre, noise and a cut.")
+    say("Making three pieces, and a night with rubato, another timbre, noise, a cut and applause.")
+    say("The band plays the third before the second.")
     say("The first run also compiles the kernels, which takes up to a minute.")
-    material = make_material()
-    reference_path, live_path = output / "reference.wav", output / "performance.wav"
-    for path, audio in (reference_path, material.reference), (live_path, material.live):
-        with replacing(path, _OWN_SOUND) as file:
-            soundfile.write(file, audio, SAMPLE_RATE, format="WAV")
-
-    log, cues = output / "log.csv", output / "cues.txt"
-    write_labels(material.labels, cues)
+    night, log = make_night(), output / "log.csv"
     with Listener() as listener:
         settings = ShowSettings(
-            reference=reference_path,
-            input=live_path,
+            piece=_write_pieces(night, output),
+            input=_write_sound(night.live, output / "night.wav"),
             fast=fast,
             osc=str(listener.address),
             log=log,
-            cues=cues,
+            refine=output / "night.json",
             monitor=0 if monitor else None,
         )
         rig = run_show(settings, _say_and_open_monitor)
-    if rig.errors or rig.engine.status.position.live_time < material.live_times[-1]:
-        raise Exit(1)
     with progress_bar("Re-aligning") as progress:
-        alignment = align(reference_path, live_path, progress=progress)
-    alignment.save(output / "alignment.json")
-
-    logged = np.loadtxt(log, delimiter=",", skiprows=1, usecols=(0, 1), unpack=True)
-    truth = Events(material.live_times, material.reference_times)
-    errors = {
-        "live": cue_errors(logged[0], logged[1], truth),
-        "offline": material.reference_times - alignment.to_reference(material.live_times),
-    }
+        is_whole = rig.engine.status.position.live_time > len(night.live) / SAMPLE_RATE - 1
+        maps = {x.piece: x.alignment for x in rig.refine(progress)} if is_whole else {}
+    if rig.errors or len(maps) < len(night.pieces):
+        raise Exit(1)
+    # The first piece alone, for trying the commands that take one pair.
+    _write_sound(night.pieces[0].live, output / "performance.wav")
+    maps[1].save(output / "alignment.json")
     print(f"{len(listener.positions)} positions arrived over OSC.")
-    print(f"Errors at the {len(truth[0])} notes played:")
+    _measure(night, log, maps, output / "demo.png")
+
+
+def _write_sound(audio: np.ndarray, path: Path) -> Path:
+    with replacing(path, _OWN_SOUND) as file:
+        soundfile.write(file, audio, SAMPLE_RATE, format="WAV")
+    return path
+
+
+def _write_pieces(night: Night, output: Path) -> list[dict[str, object]]:
+    tables: list[dict[str, object]] = []
+    for number, piece in enumerate(night.pieces, 1):
+        ending = f"-{number}" if tables else ""
+        reference = _write_sound(piece.reference, output / f"reference{ending}.wav")
+        write_labels(piece.labels, cues := output / f"cues{ending}.txt")
+        tables.append({"name": piece.name, "reference": reference, "cues": cues})
+    return tables
+
+
+def _measure(night: Night, log: Path, maps: dict[int, Alignment], plot: Path) -> None:
+    logged = np.loadtxt(log, delimiter=",", skiprows=1, usecols=(0, 1, 5), unpack=True)
+    truths, live, offline = {}, [], []
+    for number, start in night.starts.items():
+        piece = night.pieces[number - 1]
+        truths[piece.name] = truth = Events(start + piece.live_times, piece.reference_times)
+        live_time, reference_time = logged[:2, logged[2] == number]
+        live.append(cue_errors(live_time, reference_time, truth))
+        offline.append(piece.reference_times - maps[number].to_reference(truth[0]))
+    errors = {"live": np.concatenate(live), "offline": np.concatenate(offline)}
+    print(f"Errors at the {len(errors['live'])} notes played:")
     for name, signed in errors.items():
         median_ms, share = 1000 * np.median(np.abs(signed)), np.mean(np.abs(signed) <= 0.1)
         print(f"  {name:8} median {median_ms:3.0f} ms, {share:4.0%} within 100 ms")
     try:
-        plot_against_truth(logged, alignment, truth, errors, output / "demo.png")
-        print(f"The plot is {output / 'demo.png'}, beside the audio, the log and the alignment.")
+        plot_against_truth(logged[:2], list(maps.values()), truths, errors, plot)
+        print(f"The plot is {plot}, beside the audio, the log and the maps.")
     except LivealignError as error:
         say(f"No plot. {error}")
 

@@ -1,4 +1,4 @@
-"""The demo's material: a short piece, and a performance of it whose true times are known."""
+"""The demo's material: three short pieces, and a night of them whose true times are known."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,18 +18,26 @@ _LEAD_IN_SECONDS = 1.5
 _CHORDS = [(48, 4), (45, 3), (41, 4), (43, 4), (52, 3), (45, 4), (50, 3), (47, 4),
            (52, 4), (49, 3), (42, 3), (46, 4), (51, 4), (44, 4), (43, 4), (48, 4)]  # fmt: skip
 _RHYTHMS = [(0, 1, 1.5, 2, 3), (0, 0.5, 1, 2, 2.5, 3), (0, 1, 2, 2.5, 3, 3.5), (0, 1.5, 2, 3)]
-SKIPPED_BEATS = (28, 40)
 _SECTIONS = {0: "Intro", 8: "Verse", 20: "Chorus", 32: "Solo", 44: "Bridge", 52: "Finale"}
+_APPLAUSE_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
-class Material:
+class DemoPiece:
+    name: str
     reference: np.ndarray
     live: np.ndarray
     # When each note that was played begins, in the one and in the other.
     reference_times: np.ndarray
     live_times: np.ndarray
     labels: list[Label]  # In the reference.
+
+
+@dataclass(frozen=True)
+class Night:
+    pieces: list[DemoPiece]  # In the planned order.
+    live: np.ndarray
+    starts: dict[int, float]  # When each piece's `live` begins, by its number, as they are played.
 
 
 def compose(seed: int, chords: list[tuple[int, int]] = _CHORDS) -> list[Note]:
@@ -46,9 +54,38 @@ def compose(seed: int, chords: list[tuple[int, int]] = _CHORDS) -> list[Note]:
     return notes
 
 
-def make_material() -> Material:
-    """Play the piece strictly on a piano, then freely on a reed, in noise and with a cut."""
-    notes, (cut_from, cut_to) = compose(seed=1), SKIPPED_BEATS
+def make_night() -> Night:
+    """Play the third piece before the second, with applause between them all."""
+
+    def short(name: str, seed: int) -> DemoPiece:
+        chords = np.random.default_rng(seed).integers((41, 3), (53, 5), (8, 2)).tolist()
+        return _perform(name, compose(seed, chords), {0: "Start", 12: "Middle", 28: "End"})
+
+    pieces = [
+        _perform("Overture", compose(seed=1), _SECTIONS, cut_beats=(28, 40)),
+        short("Ballad", seed=2),
+        short("Dance", seed=3),
+    ]
+    sounds: list[np.ndarray] = []
+    starts = {}
+    for number in (1, 3, 2):
+        starts[number] = sum(map(len, sounds)) / SAMPLE_RATE
+        sounds += pieces[number - 1].live, applause(_APPLAUSE_SECONDS, SAMPLE_RATE)
+    return Night(pieces, np.concatenate(sounds, dtype=np.float32), starts)
+
+
+def applause(seconds: float, sample_rate: int) -> np.ndarray:
+    rng = np.random.default_rng(1)
+    claps = rng.random(round(seconds * sample_rate)) < 60 / sample_rate
+    burst = rng.standard_normal(300) * np.exp(-np.arange(300) / 60)
+    return 0.1 * np.convolve(claps * rng.standard_normal(len(claps)), burst, "same")
+
+
+def _perform(
+    name: str, notes: list[Note], sections: dict[int, str], cut_beats: tuple[int, int] = (0, 0)
+) -> DemoPiece:
+    """Play a piece strictly on a piano, then freely on a reed, in noise and perhaps with a cut."""
+    cut_from, cut_to = cut_beats
 
     def strictly(beat: float) -> float:
         return 0.5 + beat * BEAT_SECONDS
@@ -64,12 +101,13 @@ def make_material() -> Material:
     live = _join(synthesize(performed, _REED, sample_rate=SAMPLE_RATE), tail_seconds=2.0)
     noise = np.random.default_rng(0).standard_normal(len(live), np.float32)
     beats = sorted({note.start for note in played})
-    return Material(
+    return DemoPiece(
+        name=name,
         reference=_join(synthesize(written, PIANO, sample_rate=SAMPLE_RATE), tail_seconds=0.0),
         live=live + noise * live.std() * np.float32(10 ** (_NOISE_DB / 20)),
         reference_times=np.array([strictly(beat) for beat in beats]),
         live_times=np.array([freely(beat) for beat in beats]),
-        labels=[Label(strictly(beat), strictly(beat), name) for beat, name in _SECTIONS.items()],
+        labels=[Label(strictly(beat), strictly(beat), text) for beat, text in sections.items()],
     )
 
 

@@ -16,7 +16,6 @@ _EASING = 0.25  # The share of a gap that is closed in one frame, so that video 
 # lead. Video then never freezes, and a wait of two seconds takes it under a tenth further.
 _CREEP, _CREEP_SECONDS = 0.2, 0.01
 _BEGUN_SHARE = 0.6  # Chance reaches about half of a right passage's similarity.
-_STRAGGLERS = 0.3  # Up to this share may linger on a held chord, and not hold a cue back.
 _RESTING_STATES = {
     Mode.BEFORE: State.WAITING,
     Mode.PLAYING: State.SEARCHING,
@@ -70,6 +69,7 @@ class Playhead:
             self._follow(beam)
         elif self.is_sure or tracker.likely_frames > PASSAGE_FRAMES:
             self._jump(tracker.where)
+            self.state = State.FOLLOWING
         else:
             self._rest()
 
@@ -80,7 +80,8 @@ class Playhead:
         if self.is_sure:
             lag_frames = beam.piece.parameters.reading.lag_frames
             surely = beam.quantile(1 - SURE) - lag_frames
-            reached = min(max(surely, beam.quantile(_STRAGGLERS) - COARSE_FRAMES), self.place)
+            # What lingers on a held chord does not hold a cue back once the median is well past.
+            reached = min(max(surely, beam.place - COARSE_FRAMES), self.place)
             self.played = self.played._replace(place=max(self.played.place, reached))
         is_over = self.place >= beam.piece.landmarks.last_sound
         self.state = State.ENDED if is_over else State.FOLLOWING
@@ -153,6 +154,8 @@ class Playhead:
             self.played = self.played._replace(place=end)
             self._jump(self.played)
         elif self.played.place < end:
+            if self.place - self.played.place > NEAR_FRAMES:  # The cues on the way are stale.
+                self._jump(self.played._replace(place=self.place))
             self.place, self.is_sure = min(self.place + 1, end), True
             self.played = self.played._replace(place=self.place)
 

@@ -135,7 +135,8 @@ class Tracker:
 
     def _open(self, where: Where, *, is_home: bool) -> None:
         self._number, self._is_from_home = where.piece, is_home
-        is_far = not where.is_near(self.expectation.home, self.expectation.reach_frames)
+        home, reach_frames = self.expectation.home, self.expectation.reach_frames
+        is_far = where.piece == home.piece and not where.is_near(home, reach_frames)
         self._is_jump = self.expectation.is_fresh and is_far and not is_home
         self._probation_frames = self._probation_for(where)
         piece, held = self.pieces[where.piece], LIKELY if is_home else 0.0
@@ -184,9 +185,7 @@ class Tracker:
 
     def _decide(self, probability: float, confidence: float) -> None:
         mode, home, _ = self.expectation
-        odds = _RESTART_ODDS if mode is Mode.AFTER else _JUMP_ODDS if self._has_jumped() else 1.0
-        if self._is_opening():
-            odds = _OPENING_ODDS
+        odds = self._odds()
         scale = odds / (odds * probability + 1 - probability)
         self.probability, self.confidence = scale * probability, scale * confidence
         is_likely = self.probability > LIKELY
@@ -209,6 +208,11 @@ class Tracker:
             self._tempo = self.beam.forward.mean_tempo
         elif self.expectation.mode is Mode.BEFORE:
             self._tempo, self._usual_fits[:] = 1.0, 0
+
+    def _odds(self) -> float:
+        if self.expectation.mode is Mode.AFTER:
+            return _RESTART_ODDS if self._number in self.order.played else 1.0
+        return _OPENING_ODDS if self._is_opening() else _JUMP_ODDS if self._has_jumped() else 1.0
 
     def _confirm(self) -> None:
         (mode, home, _), where = self.expectation, self.where

@@ -1,5 +1,6 @@
 """An alignment as a picture."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -39,17 +40,22 @@ def plot_alignment(alignment: Alignment, path: Path, *, title: str) -> None:
 
 def plot_against_truth(
     log: np.ndarray,
-    alignment: Alignment,
-    truth: tuple[np.ndarray, np.ndarray],
+    alignments: Sequence[Alignment],
+    truths: Mapping[str, tuple[np.ndarray, np.ndarray]],
     errors: dict[str, np.ndarray],
     path: Path,
 ) -> None:
-    """Draw a log's two time columns and an alignment over true times, and their errors below."""
+    """Draw a log's two time columns and maps over each piece's true times, and the errors below."""
     figure = new_figure()
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(3, 1.5))
+    truth = np.concatenate(list(truths.values()), axis=1)
+    for name, (live_times, _) in truths.items():
+        top.text(live_times.mean(), 1.02, name, ha="center", transform=top.get_xaxis_transform())
     top.plot(*truth, ".", color="0.3", label="true notes", zorder=3, markersize=4)
     top.plot(*log, label="live", linewidth=2.5)
-    top.plot(alignment.live_time, alignment.reference_time, label="offline", linewidth=1.2)
+    for number, each in enumerate(alignments):
+        playing = np.where(each.state == "following", each.reference_time, np.nan)
+        top.plot(each.live_time, playing, "C1", label=None if number else "offline", linewidth=1.2)
     top.set(ylabel="reference (s)")
     top.legend(loc="upper left")
     for signed in errors.values():

@@ -117,7 +117,10 @@ def test_the_embedding_knows_the_notes_on_another_instrument_and_in_another_key(
 
 @pytest.mark.parametrize("allows_jumps", [False, True])
 def test_the_prior_is_the_mixture_that_the_docs_give(allows_jumps):
-    prior, span = Prior(0.5, 0.2, 0.3, 1, 1, 1, 40.0, 800.0, 2.0), Span(500.0, 9000.0, allows_jumps)
+    prior, span = (
+        Prior(0.5, 0.2, 0.3, 1, 1, 1, 1, 40.0, 800.0, 2.0),
+        Span(500.0, 9000.0, allows_jumps),
+    )
     places = 10.0 * np.arange(1000)
 
     def plateau(start, stop):

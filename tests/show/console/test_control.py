@@ -111,20 +111,20 @@ def test_any_control_packet_is_obeyed_or_counted(packet, changes, is_bundled):
     data, engine = bytearray(head * is_bundled + packet), Mock()
     for at, value in changes.items():
         data[at % len(data)] = value
-    control = Control(Destination("127.0.0.1", 0), [], engine)
+    control = Control(Destination("127.0.0.1", 0), [], engine, print)
     control.receive(bytes(data), "127.0.0.1")
     assert control.ignored + len(engine.method_calls) == 1
 
 
 @pytest.mark.parametrize(("sender", "ignored"), [("::ffff:127.0.0.2", 0), ("::ffff:127.0.0.3", 1)])
 def test_an_ipv4_sender_is_known_on_an_ipv6_socket(sender, ignored):
-    control = Control(Destination("::1", 0), ["127.0.0.2"], Mock())
+    control = Control(Destination("::1", 0), ["127.0.0.2"], Mock(), print)
     control.receive(b"/livealign/hold\0", sender)
     assert control.ignored == ignored
 
 
 @pytest.mark.parametrize(("characters", "ignored"), [(4000, 0), (4100, 1)])
 def test_a_packet_that_is_too_long_is_ignored(characters, ignored):
-    control = Control(Destination("127.0.0.1", 0), [], Mock())
+    control = Control(Destination("127.0.0.1", 0), [], Mock(), print)
     control.receive(b"/livealign/goto\0,s\0\0" + b"a" * characters + bytes(4), "127.0.0.1")
     assert control.ignored == ignored

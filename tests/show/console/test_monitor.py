@@ -112,7 +112,7 @@ def test_only_so_many_browsers_are_served(reference_path, take_path, monkeypatch
     engine = Rig(ShowSettings(reference=reference_path, input=take_path, fast=True), None).engine
     address, statuses = Destination("127.0.0.1", 0), []
     with ExitStack() as stack:
-        server = monitor.Monitor(address, None, engine, title="", levels_db=np.zeros(2000))
+        server = monitor.Monitor(address, None, engine, levels_db={1: np.zeros(2000)})
         ours = urlsplit(stack.enter_context(server).url).netloc
         for _ in range(3):
             connection = stack.enter_context(closing(http.client.HTTPConnection(ours, timeout=10)))

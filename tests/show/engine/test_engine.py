@@ -8,8 +8,6 @@ import pytest
 from livealign import Follower, Label
 from livealign.show.engine import events
 from livealign.show.engine.commands import Arm, Goto, Hold, Offset, Reset, Stop
-from livealign.show.engine.cues import CueList
-from livealign.show.engine.engine import Engine
 from tests import stage
 
 
@@ -38,11 +36,11 @@ class BurstySource:
 @pytest.fixture
 def make(reference, take):
     def make(seconds, cue_times=(), stall_seconds=0.0):
-        return Engine(
+        return stage.engine_for(
             BurstySource(take.audio[: seconds * stage.RATE], stall_seconds),
             Follower(reference, sample_rate=stage.RATE),
-            CueList([Label(time, time, "") for time in cue_times]),
-            duration=reference.duration,
+            reference.duration,
+            [Label(time, time, "") for time in cue_times],
         )
 
     return make
