@@ -22,13 +22,16 @@ def live_time(reference_time):
     return 1 + reference_time + 0.4 * np.sin(reference_time / 2) + 5 * np.sin(reference_time / 60)
 
 
-def write_piece(folder, seconds):
+def write_piece(folder, seconds, seed=0):
     """Write a piece that never repeats, and a performance of it. Return the two paths."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     chords = rng.integers((41, 3), (53, 5), (round(seconds / 2), 2)).tolist()
-    written = [n._replace(start=0.5 + n.start / 2, end=0.5 + n.end / 2) for n in compose(0, chords)]
+    written = [
+        n._replace(start=0.5 + n.start / 2, end=0.5 + n.end / 2) for n in compose(seed, chords)
+    ]
     played = [n._replace(start=live_time(n.start), end=live_time(n.end)) for n in written]
-    paths = Path(folder, f"reference-{seconds}.wav"), Path(folder, f"live-{seconds}.wav")
+    name = f"{seconds}-{seed}"
+    paths = Path(folder, f"reference-{name}.wav"), Path(folder, f"live-{name}.wav")
     for path, notes, timbre in zip(paths, (written, played), (PIANO, HORN), strict=True):
         with soundfile.SoundFile(path, "w", RATE, 1) as file:
             for block in synthesize(notes, timbre, sample_rate=RATE):

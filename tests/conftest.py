@@ -10,7 +10,7 @@ import soundfile
 from hypothesis import settings
 
 from livealign import Reference
-from tests import stage
+from tests import nights, stage
 from tests.system import COMMAND, Receiver, need, wait_until
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -44,6 +44,11 @@ def take():
 @pytest.fixture(scope="session")
 def take_path(take, tmp_path_factory):
     return take.save(tmp_path_factory.mktemp("take") / "take.wav")
+
+
+@pytest.fixture
+def pieces(tmp_path):
+    return nights.write_set(tmp_path)
 
 
 @pytest.fixture

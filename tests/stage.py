@@ -118,9 +118,12 @@ class Run:
         return (self.live_time >= start) & (self.live_time <= stop)
 
 
+def other_notes(seed, bars=16):
+    return compose(seed, np.random.default_rng(seed).integers((41, 3), (53, 5), (bars, 2)).tolist())
+
+
 def other_piece(seed=11):
-    chords = np.random.default_rng(seed).integers((41, 3), (53, 5), (16, 2)).tolist()
-    return perform(1.0, (0, BEATS), notes=compose(seed, chords))
+    return perform(1.0, (0, BEATS), notes=other_notes(seed))
 
 
 def engine_for(source, follower, duration, labels):

@@ -99,5 +99,19 @@ def test_a_show_file_of_format_1_runs(receiver, tmp_path):
     assert receiver.values("/house") == [0.5]
 
 
+def test_a_set_list_of_format_1_runs(receiver, tmp_path):
+    settings = livealign.ShowSettings.load(SAVED / "set-list-1.toml")
+    outputs = [dict(each, port=receiver.port) for each in settings.output]
+    show = livealign.Show(
+        dataclasses.replace(settings, input=TAKE.save(tmp_path / "a.wav"), output=outputs)
+    )
+    show.go()
+    show.run()
+    receiver.close()
+    fired = [packet.split(b"\0")[0].decode() for _, packet in receiver.packets]
+    assert fired == [f"/eos/cue/{each}/fire" for each in ("1/0.5", "2/10", "2/12.5")]
+    assert show.next_cue.desk_number == "12.7"
+
+
 if __name__ == "__main__":
     print(*surface(), sep="\n")

@@ -48,4 +48,4 @@ def format_time(seconds: float, *, decimals: int = 1, hours: bool = False) -> st
     minutes, rest = divmod(round(seconds * unit), 60 * unit)
     whole_hours, minutes = divmod(minutes, 60)
     lead = f"{whole_hours:0{1 + hours}}:{minutes:02}" if hours or whole_hours else f"{minutes}"
-    return f"{lead}:{rest / unit:0{3 + decimals}.{decimals}f}"
+    return f"{lead}:{rest / unit:0{2 + bool(decimals) + decimals}.{decimals}f}"

@@ -67,7 +67,7 @@ class Playhead:
             return
         if tracker.is_following and self._reaches_beam(self.piece, self.place):
             self._follow(beam)
-        elif self.is_sure or tracker.likely_frames > PASSAGE_FRAMES:
+        elif self.is_sure or tracker.probability > SURE or tracker.likely_frames > PASSAGE_FRAMES:
             self._jump(tracker.where)
             self.state = State.FOLLOWING
         else:

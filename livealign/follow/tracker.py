@@ -51,6 +51,7 @@ class Tracker:
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self.pieces, self._search = pieces, Search(pieces)
+        self._is_set_list = len(pieces) > 1
         self.order, self.statistics = self._search.order, np.zeros(STATISTICS, np.float32)
         self.expect(Expectation(Mode.BEFORE, self.top_of(0)))
 
@@ -68,9 +69,12 @@ class Tracker:
         self._tempo, self._frames = 1.0, 0
         self._usual_fits = np.zeros(2)  # How alike the two sides sound when the place is right.
         self._search.forget()
+        self._forget_history()
+        self._open(self._entry, is_home=True)
+
+    def _forget_history(self) -> None:
         channels = {each.content: len(each.parameters.net.output.biases) for each in self.pieces}
         self._histories = {content: History((n, OCTAVE_BANDS)) for content, n in channels.items()}
-        self._open(self._entry, is_home=True)
 
     @property
     def _entry(self) -> Where:
@@ -88,6 +92,11 @@ class Tracker:
     def _is_going_on(self) -> bool:
         home, reach_frames = self.expectation.home, self.expectation.reach_frames
         return self.expectation.is_fresh and self.where.is_near(home, reach_frames)
+
+    @property
+    def _is_confirmed(self) -> bool:
+        """Whether home is fresh, and was heard rather than given by the operator."""
+        return self.expectation.is_fresh and self._playing.sure_frames > 0
 
     @property
     def where(self) -> Where:
@@ -137,19 +146,24 @@ class Tracker:
         self._number, self._is_from_home = where.piece, is_home
         home, reach_frames = self.expectation.home, self.expectation.reach_frames
         is_far = where.piece == home.piece and not where.is_near(home, reach_frames)
-        self._is_jump = self.expectation.is_fresh and is_far and not is_home
+        self._is_jump = self._is_confirmed and is_far and not is_home
         self._probation_frames = self._probation_for(where)
         piece, held = self.pieces[where.piece], LIKELY if is_home else 0.0
         self.beam = Beam(piece, where.place, where.semitones, held=held, tempo=self._tempo)
 
     def _probation_for(self, where: Where) -> int:
         """Return for how long a new beam must be sure before that counts."""
-        expectation, home = self.expectation, self.expectation.home
-        is_at_top = where.place < self.pieces[where.piece].span.top + NEAR_FRAMES
-        if where.piece != home.piece:
-            return PLACE_FRAMES if is_at_top else _PROBATION_FRAMES
-        is_at_home = abs(where.place - home.place) < NEAR_FRAMES
-        return 0 if is_at_top or is_at_home or expectation.is_fresh else _PROBATION_FRAMES
+        home, top = self.expectation.home, self.top_of(where.piece)
+        is_same_piece = where.piece == home.piece
+        is_at_home = home.place - NEAR_FRAMES < where.place < self._entry.place + NEAR_FRAMES
+        if is_same_piece and self.expectation.is_fresh:
+            return 0 if is_at_home or self._is_confirmed else _PROBATION_FRAMES
+        if not self._is_set_list or (is_at_home and where.is_near(home, inf)):
+            return 0
+        if where.place > top.place + NEAR_FRAMES:
+            return _PROBATION_FRAMES
+        # Any chord opens some piece in some key.
+        return PLACE_FRAMES if where.is_near(top, inf) else 2 * PLACE_FRAMES
 
     def _update_expectation(self) -> None:
         (mode, home, unheard_frames), at_home = self.expectation, self._search.at_home
@@ -226,12 +240,11 @@ class Tracker:
         self.expectation = Expectation(Mode.PLAYING, where)
 
     def _is_opening(self) -> bool:
-        """Whether the awaited piece of a set list has just begun, if any has."""
+        """Whether the awaited piece of a set list has just begun, in its key, if any has."""
         (mode, home, unheard_frames), where = self.expectation, self.where
-        if mode is not Mode.BEFORE or unheard_frames > NEAR_FRAMES or len(self.pieces) == 1:
+        if not self._is_set_list or mode is not Mode.BEFORE or unheard_frames > NEAR_FRAMES:
             return False
-        is_near = where.piece == home.piece and abs(where.place - home.place) < NEAR_FRAMES
-        return is_near and self._search.share(where) > LIKELY
+        return where.is_near(home, NEAR_FRAMES) and self._search.share(where) > LIKELY
 
     def _has_jumped(self) -> bool:
         """Whether the beam has just left a fresh home for a far place, and fits as well as ever."""
@@ -246,7 +259,9 @@ class Tracker:
             self._playing = self._playing_before
             return playing.before
         # In a set list the next piece must be awaited, though a band ends before its record does.
-        if playing.is_over(span, may_end_early=len(self.pieces) > 1):
+        if playing.is_over(span, may_end_early=self._is_set_list):
+            if self._is_set_list:  # Or this one's last bars would count against the next.
+                self._forget_history()
             return self.after(home)
         return self.expectation._replace(mode=Mode.LOST if mode is Mode.PLAYING else mode)
 

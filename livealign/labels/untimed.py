@@ -22,7 +22,8 @@ def read_untimed(path: Path) -> list[Label]:
         return []
     text, reading = read_text(path), Reading(path)
     table = Table(text, path, NAMES)
-    if "text" not in {role.name for role in table.roles.values()}:
+    # One known word may be a line of the speech, such as "Title".
+    if len(table.roles) < 2:
         lines = [line.strip() for line in text.split("\n") if line.strip()]
         reading.check_count(len(lines))
         is_timed = 2 * sum(map(_begins_with_time, lines)) > len(lines) or "-->" in text

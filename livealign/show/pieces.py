@@ -44,7 +44,10 @@ def plan_pieces(settings: ShowSettings) -> list[PlannedPiece]:
         with piece.blame("tuning"):
             PitchLimits(tuning_cents=piece.tuning)
     if not any(each.reference for each in pieces):
-        raise InputError('The show has no reference. Write reference = "FILE" in the show file.')
+        where = f"{path}:1: " if (path := show_file_of(settings)) else ""
+        raise InputError(
+            f'{where}The show has no reference. Write reference = "FILE" in the show file.'
+        )
     return pieces
 
 

@@ -8,7 +8,20 @@ import pytest
 
 from livealign.cli import keys
 from livealign.cli.keyboard import keyboard, read_console
-from livealign.show.engine.commands import Arm, Goto, Hold, Offset, Reset, Stop
+from livealign.show.engine.commands import (
+    Arm,
+    Back,
+    Blank,
+    Go,
+    Goto,
+    Hold,
+    NextPiece,
+    Nudge,
+    Offset,
+    Reload,
+    Reset,
+    Stop,
+)
 from tests.system import wait_until
 
 
@@ -48,11 +61,12 @@ def test_in_a_terminal_special_keys_are_dropped_wherever_they_stand():
 
 
 def test_each_key_sends_its_command(monkeypatch):
-    typed = iter([" a+-qr", "g1:2x\x7f3\n", "gnever\x1b", "RQ"])
+    typed = iter([" a+-qr", "g1:2x\x7f3\n", "gnever\x1b", "\nbp2\n<>xlRQ"])
     monkeypatch.setattr(keys, "has_keyboard", lambda: True)
     monkeypatch.setattr(keys, "keyboard", lambda: nullcontext(lambda: next(typed, "")))
     sent = []
     with keys.Keys(SimpleNamespace(send=sent.append)).listening():
-        wait_until(lambda: len(sent) == 7, seconds=5)
+        wait_until(lambda: len(sent) == 14, seconds=5)
     steps = [Offset(seconds, is_relative=True) for seconds in (0.01, -0.01)]
-    assert sent == [Hold(None), Arm(None), *steps, Goto("1:23"), Reset(), Stop()]
+    by_hand = Go(), Back(), NextPiece("2"), Nudge(-1), Nudge(1), Blank(None), Reload()
+    assert sent == [Hold(None), Arm(None), *steps, Goto("1:23"), *by_hand, Reset(), Stop()]

@@ -43,7 +43,7 @@ HALVES = [(5.5, "Dawn"), (75.5, "Storm")]
 HEADERS = [
     read("Q,Time,Name\n1,0:05,Dawn\n2,1:15,Storm\n", TWO),
     read("Cue #,Cue Time,Cue Label\n1,5,Dawn\n2,75,Storm\n", TWO),
-    read("LX,Timing,Action,Page\n10,0:05,Dawn,3\n10.5,1:15,Storm,4\n", TWO, "'LX', column 'Page'"),
+    read("LX,Timing,Action,Page\n10,0:05,Dawn,3\n10.5,1:15,Storm,4\n", TWO, "out column 'Page'"),
     read("Cue,Timecode,Time,Label\n1,0:05,3,Dawn\n2,1:15,8,Storm\n", TWO, "column 'Time'"),
     read("Cue,Dept,Time,Description\n1,LX,0:05,Dawn\n2,SND,1:15,Storm\n", TWO, "'Dept'"),
     read("Nr.;Zeitpunkt;Bezeichnung\n1;5,5;Dawn\n2;75,5;Storm\n", HALVES),

@@ -21,6 +21,7 @@ from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position, State
 
 MAX_OFFSET_SECONDS = 10.0
+_LATE_ENTRY_SECONDS = 2.0
 _MAX_WAIT_SECONDS = 0.011  # For a block, so that GO is prompt however the driver delivers.
 
 
@@ -182,7 +183,7 @@ class Engine:
             position = replace(position, state=State.SEARCHING, confidence=0.0, cue_time=None)
         has_jumped = position.jumps != before.position.jumps
         if has_jumped and piece.has_reference and not is_commanded:
-            self._move_cue_pointer(position)
+            self._move_cue_pointer(position, is_new=position.piece != before.position.piece)
         self._clock.update(position, now, piece.duration)
         skipped: list[Cue] = []
         due, self._due = self._due, []
@@ -208,11 +209,13 @@ class Engine:
         for cue in due:
             self._emit(events.CueFired(live_time, cue))
 
-    def _move_cue_pointer(self, position: Position) -> None:
+    def _move_cue_pointer(self, position: Position, *, is_new: bool) -> None:
         cue_list = self._set_list.current.cue_list
         target = position.reference_time if position.cue_time is None else position.cue_time
         # The top is just before the first sound, but cues before that belong to it.
-        target = 0.0 if target == self._set_list.top else target
+        # A piece that the show enters late, from a speech, has begun at its top all the same.
+        if 0 <= target - self._set_list.top <= is_new * _LATE_ENTRY_SECONDS:
+            target = 0.0
         if position.cue_time is not None:
             cue_list.follow_jump(target)
         elif position.state is State.WAITING:  # Any other jump in doubt is only for display.

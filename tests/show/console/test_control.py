@@ -80,6 +80,36 @@ def test_remote_control(reference_path, cues, receiver, tmp_path):
     assert "9 control packets were ignored" in show.said
 
 
+def test_the_operators_actions(pieces, receiver, tmp_path):
+    options = pieces[1]["reference"], "--cues", "A.csv", "--cues", "B.csv", "--events", "e.csv"
+    with FedShow(pieces[0]["reference"], receiver, *options, "--control", 0, cwd=tmp_path) as show:
+        host, port = show.address("Remote control").split(":")
+
+        def send(*messages):
+            """Send messages and a GO, and wait for its cue."""
+            count = len(receiver.messages("/livealign/cue"))
+            with SimpleUDPClient(host, int(port)) as client:
+                for name, value in (*messages, ("go", 1.0), ("go", 0.0)):
+                    client.send_message(f"/livealign/{name}", value)
+            wait_until(lambda: len(receiver.messages("/livealign/cue")) > count)
+
+        send()
+        send(("back", []), ("blank", 1), ("nudge", -0.25))
+        send(("piece", "B"))
+        send(("piece", 1.0), ("goto", "cue 3"))
+        (tmp_path / "A.csv").write_text("time,label\n1,a\n2:7x,b\n3,c\n")
+        send(("reload", []))
+        (tmp_path / "B.csv").write_text("time,label\n1,new\n")
+        (tmp_path / "A.csv").write_text("time,label\n1,a\n")
+        send(("reload", []), ("piece", 2))
+    labels = [message[2] for message in receiver.messages("/livealign/cue")]
+    assert labels == ["A1", "A1", "B1", "A3", "A4", "new"]
+    assert [row[3] for row in read_events(tmp_path / "e.csv", "command") if row[3] != "go"] == [
+        *("back", "blank", "nudge -0.250", "piece 2", "piece 1", "goto 8.500", "reload", "piece 2")
+    ]
+    assert "Error: A.csv:3: " in show.said
+
+
 def test_only_allowed_senders_are_obeyed(reference_path, receiver):
     with FedShow(reference_path, receiver, "--control", 0, "--allow", "127.0.0.2") as show:
         host, port = show.address("Remote control").split(":")

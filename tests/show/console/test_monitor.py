@@ -60,6 +60,24 @@ def test_the_page_shows_the_show_and_steers_it(page, reference_path, take, cues,
     assert all(each.startswith(url) for each in fetched)
 
 
+def test_the_page_follows_a_set_list_and_fires_cues(page, pieces, receiver, tmp_path):
+    (tmp_path / "B.csv").write_text("cue,time,label,manual\n12.5,1,Door,x\n")
+    options = pieces[1]["reference"], "--cues", "A.csv", "--cues", "B.csv", "--monitor", 0
+    with FedShow(pieces[0]["reference"], receiver, *options, cwd=tmp_path) as show:
+        page.goto(show.address("The monitor"))
+        expect(page.locator("#title")).to_have_text("1 of 2 · A")
+        page.locator("#piece").select_option(label="2  B")
+        expect(page.locator("#title")).to_have_text("2 of 2 · B")
+        expect(page.locator("h2").last).to_have_text("Next · cue 12.5 on GO")
+        page.get_by_role("button", name="GO", exact=True).click()
+        expect(page.locator("#surtitle")).to_have_text("Door")
+        page.get_by_role("button", name="Blank").click()
+        expect(page.locator("#surtitle")).to_have_text("")
+        page.get_by_role("button", name="Back").click()
+        expect(page.locator("#next")).to_have_text("Door")
+    assert [message[1:] for message in receiver.messages("/livealign/cue")] == [(1, "Door")]
+
+
 def test_surtitles_show_the_text_own_up_to_a_loss_and_reconnect(
     page, reference_path, take, cues, receiver
 ):
