@@ -19,11 +19,11 @@ import psutil
 import soundfile
 from pythonosc.udp_client import SimpleUDPClient
 
-from benchmarks.material import RATE, write_piece
+from benchmarks.material import RATE, measure, write_piece
 from livealign import Label, write_labels
 from tests.system import Receiver, start_livealign
 
-PIECES, SECONDS, GOS = 30, 240, 500
+PIECES, SECONDS, CUES, GOS = 30, 240, 900, 500
 
 
 def write_show(folder, count):
@@ -32,7 +32,9 @@ def write_show(folder, count):
         if not (reference := folder / f"reference-{SECONDS}-{seed}.wav").exists():
             write_piece(folder, SECONDS, seed)
         tables.append(f'[[piece]]\nreference = "{reference.name}"\ncues = "cues.txt"\n')
-    write_labels([Label(t, t, "") for t in np.linspace(1, SECONDS - 9, GOS)], folder / "cues.txt")
+    write_labels(
+        [Label(t, t, "") for t in np.linspace(1, SECONDS - 9, CUES // count)], folder / "cues.txt"
+    )
     (show := folder / f"{count}.toml").write_text("".join(tables))
     return show
 
@@ -41,7 +43,7 @@ def start(show, receiver):
     """Return the show's process once it listens, and how long that took."""
     pipe = "--input", "-", "--pcm", f"s16le:{RATE}:1", "--osc", receiver.address, "--control", 0
     began = time.monotonic()
-    process = start_livealign("follow", "--show", show, *pipe, stdin=subprocess.PIPE)
+    process = start_livealign("follow", "--show", show, *pipe, "--disarmed", stdin=subprocess.PIPE)
     seconds = time.monotonic() - began
     Thread(target=process.stderr.read, daemon=True).start()
     return process, seconds
@@ -74,7 +76,16 @@ def go_latencies_ms(process, receiver, audio):
     return 1000 * (np.array(arrived) - sent)
 
 
-def measure(show, foreign):
+def searching_share(show, foreign):
+    """Return the CPU time for each second of a file, less that of starting."""
+    costs, path = [], show.with_name("foreign.wav")
+    for seconds in (1, 301):
+        soundfile.write(path, np.resize(foreign, seconds * RATE), RATE)
+        costs.append(measure("follow", "--show", show, "--input", path, "--fast")[0])
+    return (costs[1] - costs[0]) / 300
+
+
+def figures(show, foreign):
     with closing(Receiver()) as receiver:
         waits = []
         for _ in range(6):
@@ -92,7 +103,8 @@ def measure(show, foreign):
     return {
         "Listening, with an empty cache (s)": waits[0],
         "Listening, with a full cache (s)": np.median(waits[1:]),
-        "Searching in real time (% of a core)": 100 * share,
+        "Searching, with --fast (% of a core)": 100 * searching_share(show, foreign),
+        "Searching in real time, with OSC (% of a core)": 100 * share,
         "Peak memory (MB)": int(peak[1]) / 1024,
         "GO to its packet, median (ms)": np.median(latencies_ms),
         "GO to its packet, 99% (ms)": np.quantile(latencies_ms, 0.99),
@@ -103,6 +115,6 @@ with tempfile.TemporaryDirectory() as scratch:
     os.environ["LIVEALIGN_CACHE"], folder = scratch, Path(sys.argv[1] if sys.argv[1:] else scratch)
     # Music that is not in the set, so that the search never rests.
     foreign = soundfile.read(write_piece(folder, 60, PIECES)[1], dtype="int16")[0][::-1].copy()
-    many, one = (measure(write_show(folder, count), foreign) for count in (PIECES, 1))
+    many, one = (figures(write_show(folder, count), foreign) for count in (PIECES, 1))
     for name, value in many.items():
         print(f"{name}: {value:.1f}, {value / one[name]:.1f} times one piece's {one[name]:.1f}")

@@ -58,14 +58,15 @@ class Search:
         self._awaited_only = speeches if len(speeches) < len(pieces) else set()
         sizes = [piece.written.vectors.shape[1] for piece in pieces]
         self._posteriors = [np.zeros((KEYS, size), np.float32) for size in sizes]
+        self._tile_masses = [np.zeros((KEYS, size // _TILE + 1), np.float32) for size in sizes]
         self._starts = [0, *accumulate(sizes)]  # Of the pieces, laid end to end.
         self._priors = [np.zeros(size, np.float32) for size in sizes]
         self._is_prior_of_home = [True] * len(pieces)
         self.forget()
 
     def forget(self) -> None:
-        for posterior in self._posteriors:
-            posterior[:] = 0
+        for each in (*self._posteriors, *self._tile_masses):
+            each[:] = 0
         self._pitches = [piece.limits.first_guess for piece in self._pieces]  # Of each first row.
         self.at_home, self.log_evidence, self._scale = 1.0, 0.0, 1.0
         self._steps = 0
@@ -101,6 +102,7 @@ class Search:
             mass, peak, row, place = _step(
                 piece.parameters.searching,
                 posterior,
+                self._tile_masses[number],
                 piece.written.vectors,
                 heard[piece.content].vector,
                 pitch,
@@ -160,6 +162,7 @@ def step_probabilities(searching: Searching, tempo: float) -> np.ndarray:
 def _step(
     searching: Searching,
     posterior: np.ndarray,
+    tile_masses: np.ndarray,
     vectors: np.ndarray,
     vector: np.ndarray,
     pitch: float,
@@ -179,22 +182,27 @@ def _step(
     sharpness, saturation = f32(searching.sharpness), f32(searching.saturation)
     drift, unlikely = f32(np.exp(-searching.drift)), f32(searching.unlikely)
     before = np.zeros(STEPS - 1 + _TILE, f32)
+    expected_dots = vector_dots(vectors, rotated[expected_row], 0, count)  # Memory likes long runs.
     # From the end, so that what a tile moves on from has not been overwritten.
     for start in range((count - 1) // _TILE * _TILE, -1, -_TILE):
         size, tile_prior = min(_TILE, count - start), prior[start:]
+        number = start // _TILE
         is_in_stretch = -_TILE < start - stretch_start < _STRETCH
         is_awake = is_in_stretch or total_of(tile_prior[:size]) > np.sqrt(unlikely)
         for row in range(KEYS):
             odds = 1.0 if row == expected_row else key_odds
             if odds == 0:
                 continue
-            if not (is_awake or row == expected_row):
-                reach = posterior[row, max(start + 1 - STEPS, 0) : start + size]
-                if total_of(reach) * kept < unlikely * unlikely:
-                    posterior[row, start : start + size] = 0
-                    continue
+            reaching = max(tile_masses[row, number], tile_masses[row, max(number - 1, 0)]) * kept
+            if not (is_awake or row == expected_row or reaching > unlikely * unlikely):
+                if tile_masses[row, number]:
+                    posterior[row, start : start + size] = tile_masses[row, number] = 0
+                continue
             entered = f32(entering * odds / (1 + (KEYS - 1) * key_odds))
-            likelihood = vector_dots(vectors, rotated[row], start, size)
+            if row == expected_row:
+                likelihood = expected_dots[start : start + size]
+            else:
+                likelihood = vector_dots(vectors, rotated[row], start, size)
             tile = posterior[row, start:]
             for j in range(size):
                 similarity = min(likelihood[j], saturation)
@@ -214,6 +222,7 @@ def _step(
                 tile[j] = value if value > 1e-25 else 0  # No denormals.
                 tile_total += value
             total += float(tile_total)
+            tile_masses[row, number] = tile_total
             for j in range(size if tile_total > peak else 0):
                 if tile[j] > peak:
                     peak, peak_row, peak_place = tile[j], row, start + j

@@ -100,6 +100,8 @@ def write_labels(
     """
     path, ordered = Path(path), sorted(labels, key=lambda label: label.start)
     chosen, audio = _format_for(path, format), Path(audio) if audio else None
+    if any(x.is_manual or x.desk_number not in ("", str(n)) for n, x in enumerate(ordered, 1)):
+        warnings.warn(f"{path}: left out the cues' numbers and manual marks.", stacklevel=2)
     with replacing(path, output_kind(path, format, audio)) as file:
         if chosen == "wav":
             embedded.write_wav_cues(ordered, file, audio)

@@ -1,4 +1,4 @@
-"""Passages that sound the same to the follower: diagonals of the self-similarity (Foote 1999)."""
+"""Passages that sound the same to the follower: diagonals of the self-similarity."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement

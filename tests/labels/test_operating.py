@@ -1,6 +1,6 @@
 import pytest
 
-from livealign import read_labels
+from livealign import Alignment, read_labels, transfer, write_labels
 from livealign.labels.untimed import read_untimed
 
 
@@ -21,6 +21,14 @@ def test_desk_numbers_and_manual_marks(tmp_path, text, numbers, manual):
     labels = read_labels(path)
     assert [each.desk_number for each in labels] == numbers
     assert [each.text for each in labels if each.is_manual] == manual
+
+
+def test_writing_labels_says_that_their_numbers_are_left_out(tmp_path):
+    (path := tmp_path / "cues.csv").write_text("Cue,Time,Label\n10,5,a\n12.5,9,b")
+    (tmp_path / "map.csv").write_text("live_time,reference_time\n0,0\n20,10")
+    moved, _ = transfer(Alignment.load(tmp_path / "map.csv"), read_labels(path))
+    with pytest.warns(UserWarning, match="left out the cues' numbers"):
+        write_labels(moved, tmp_path / "out.csv")
 
 
 def test_what_is_unclear_warns_and_sends_nothing_by_itself(tmp_path):
