@@ -69,5 +69,7 @@ def test_what_was_used_longest_ago_makes_room(load, pieces, cache_folder, monkey
     [entry] = cache_folder.glob("references/*.npz")
     monkeypatch.setattr(cache, "_MAX_BYTES", 2.5 * entry.stat().st_size)
     for path in (b, a, c):
+        for each in entry.parent.iterdir():  # A file's clock is too coarse to order quick uses.
+            os.utime(each, (a_day_before := each.stat().st_mtime - 86400, a_day_before))
         load(path)
     assert (load(a, c)[1], load(b)[1]) == ([], ["B.wav"])
