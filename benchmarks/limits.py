@@ -18,6 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.memory import megabytes
 from livealign import InputError
 
 MEGABYTE = 1 << 20
@@ -31,11 +32,6 @@ class Limit(NamedTuple):
     write: Callable[[Path, int], object]  # Makes a file of a given size, in the limit's unit.
     read: Callable[[Path], object]
     far: float = 3  # How many times over the limit the largest file is.
-
-
-def megabytes(field):
-    status = Path("/proc/self/status").read_text()
-    return int(status.split(f"{field}:")[1].split()[0]) / 1024
 
 
 def measure(read, small, path, results):

@@ -1,7 +1,6 @@
 """Made-up music of any length, and ways to measure a command. Shared by the cost benchmarks."""
 
 import os
-import re
 import subprocess
 import sys
 import time
@@ -10,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from benchmarks.memory import megabytes
 from livealign.demo.material import compose
 from livealign.score.synthesis import PIANO, synthesize
 from tests.stage import HORN
@@ -44,13 +44,13 @@ def measure(*arguments):
     process = subprocess.Popen([*COMMAND, *map(str, arguments)], stderr=subprocess.DEVNULL)
     # The peak that wait4 gives may be our own, from before the command replaced it.
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-        if peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text()):
-            megabytes = int(peak[1]) / 1024
+        if so_far := megabytes("VmHWM", process.pid):
+            peak = so_far
         time.sleep(0.05)
     _, process.returncode, usage = ended
     if process.returncode:
         sys.exit(f"livealign {arguments[0]} failed")
-    return usage.ru_utime + usage.ru_stime, megabytes
+    return usage.ru_utime + usage.ru_stime, peak
 
 
 def ask_peer(python, script, *paths):

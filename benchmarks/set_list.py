@@ -20,6 +20,7 @@ import soundfile
 from pythonosc.udp_client import SimpleUDPClient
 
 from benchmarks.material import RATE, measure, write_piece
+from benchmarks.memory import megabytes
 from livealign import Label, write_labels
 from tests.system import Receiver, start_livealign
 
@@ -98,14 +99,14 @@ def figures(show, foreign):
         feed(process, foreign)
         share = (sum(used()[:2]) - before) / (len(foreign) / RATE)
         latencies_ms = go_latencies_ms(process, receiver, foreign)
-        peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+        peak = megabytes("VmHWM", process.pid)
         stop(process)
     return {
         "Listening, with an empty cache (s)": waits[0],
         "Listening, with a full cache (s)": np.median(waits[1:]),
         "Searching, with --fast (% of a core)": 100 * searching_share(show, foreign),
         "Searching in real time, with OSC (% of a core)": 100 * share,
-        "Peak memory (MB)": int(peak[1]) / 1024,
+        "Peak memory (MB)": peak,
         "GO to its packet, median (ms)": np.median(latencies_ms),
         "GO to its packet, 99% (ms)": np.quantile(latencies_ms, 0.99),
     }
