@@ -58,6 +58,7 @@ class Search:
         self._awaited_only = speeches if len(speeches) < len(pieces) else set()
         sizes = [piece.written.vectors.shape[1] for piece in pieces]
         self._posteriors = [np.zeros((KEYS, size), np.float32) for size in sizes]
+        # Each tile's sum as of its last step, so that an empty tile is skipped unread.
         self._tile_masses = [np.zeros((KEYS, size // _TILE + 1), np.float32) for size in sizes]
         self._starts = [0, *accumulate(sizes)]  # Of the pieces, laid end to end.
         self._priors = [np.zeros(size, np.float32) for size in sizes]
