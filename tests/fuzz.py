@@ -212,6 +212,8 @@ def show_file_seeds() -> list[bytes]:
 def control_seeds() -> list[bytes]:
     said = [("goto", "Coda"), ("goto", "0:03.5"), ("goto", 4.5), ("goto", 2**40), ("arm", True)]
     said += [("offset", -0.25), ("hold", 1), ("resume", []), ("reset", 0.0)]
+    said += [("go", []), ("back", 1.0), ("piece", 1), ("piece", "Aria"), ("piece", 1.0)]
+    said += [("nudge", -1.5), ("blank", 1), ("reload", [])]
     messages = [build_msg(f"/livealign/{name}", value).dgram for name, value in said]
     messages.append(b"/livealign/offset\0\0\0,d\0\0" + struct.pack(">d", 0.5))
 
