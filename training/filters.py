@@ -76,9 +76,9 @@ def beam_loss(parameters: Parameters, replay: Replay) -> float:
         if loud_pause_frames > FRAME_RATE_HZ:
             break
         beam.step(*heard)
-        edges.append(beam.leading_edge())
+        edges.append(beam.leading_edge)
         if abs(beam.place - truth[t]) > NEAR_FRAMES / 2:  # The search would put it right.
-            beam = open_beam(truth[t], beam.semitones, tempo=beam.forward.mean_tempo)
+            beam = open_beam(truth[t], beam.semitones, tempo=beam.mean_tempo)
     # How early or late each note is passed, and each second between the notes.
     marks = np.append(night.onset_places, np.arange(0, truth[-1], FRAME_RATE_HZ))
     marks = marks[(marks > truth[0]) & (marks < truth[len(edges) - 1])]

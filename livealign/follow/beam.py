@@ -1,22 +1,43 @@
 """Where, exactly: a forward filter whose beam slides along one piece, in one key."""
 
+from math import exp, log
+from typing import NamedTuple
+
 import numpy as np
 
 from livealign.frames.describer import transpose
 from livealign.jit import kernel
-from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES
+from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES, SURE
 from livealign.model.embedding import OCTAVE_BANDS, rotate
-from livealign.model.emissions import COARSE_FRAMES, likelihoods, pitch_evidence
-from livealign.model.forward import ForwardFilter
+from livealign.model.emissions import (
+    COARSE_FRAMES,
+    Emissions,
+    Written,
+    likelihoods,
+    pitch_evidence,
+)
+from livealign.model.forward import forward_step
+from livealign.model.parameters import Reading
 from livealign.model.piece import Piece
 from livealign.model.prior import KEYS
-from livealign.model.states import STATES, probability_near, quantile
+from livealign.model.states import STATES, probability_near, quantile, slide
+from livealign.model.transitions import Transitions, initial_distribution, initial_mean_tempo
 
 _WIDTH, _BEHIND = 512, 192  # Frames in all, and behind the place. Rests are often cut short.
 # The statistics are running means, over a tenth of a second up to several seconds.
 RATES = 0.1 / 4.0 ** np.arange(4, dtype=np.float32)
 STATISTICS = len(RATES), 12
 _OCTAVE_MARGIN = 1.2  # Another octave must fit this much better, or doubled parts would flip it.
+
+
+class _Memory(NamedTuple):
+    """What is carried from frame to frame."""
+
+    posteriors: np.ndarray  # Two, which take turns.
+    marginal: np.ndarray
+    mean_tempo: np.ndarray
+    statistics: np.ndarray
+    octave_fits: np.ndarray
 
 
 class Beam:
@@ -26,8 +47,12 @@ class Beam:
     ----------
     place : float
         The median of the posterior, in reference frames.
+    leading_edge, trailing_edge : float
+        The furthest place that the performance has probably passed, and that it has surely.
     semitones : float
         How far the performance is above the reference. It drifts as the performers do.
+    tempo, held : float
+        The expected tempo, if it moves, and the probability that it stands still.
     statistics : np.ndarray
         How well it has fared, for the detector.
     """
@@ -35,60 +60,55 @@ class Beam:
     def __init__(
         self, piece: Piece, place: float, semitones: float, *, held: float, tempo: float = 1.0
     ) -> None:
-        self.piece, self.place, self.semitones, self.frames = piece, place, semitones, 0
-        self._first = round(place) - _BEHIND
-        prior = np.exp(-np.abs(np.arange(_WIDTH) - _BEHIND) / COARSE_FRAMES).clip(1e-12)
-        self.forward = ForwardFilter(
-            STATES, piece.parameters.transitions, prior, held=held, tempo=tempo
+        self.piece, self.semitones, self.tempo, self.held = piece, semitones, tempo, held
+        self.place = self.leading_edge = place
+        self.trailing_edge = place - COARSE_FRAMES
+        self.frames, self._tuned_frames, self._first = 0, 0.0, round(place) - _BEHIND
+        self.statistics, transitions = (
+            np.zeros(STATISTICS, np.float32),
+            piece.parameters.transitions,
         )
-        self.statistics = np.zeros(STATISTICS, np.float32)
-        self._octave_fits, self._tuned_frames = np.zeros(3), 0.0
+        prior = np.exp(-np.abs(np.arange(_WIDTH) - _BEHIND) / COARSE_FRAMES).clip(1e-12)
+        marginal = (prior / prior.sum()).astype(np.float32)
+        posterior = initial_distribution(STATES, transitions, marginal, held, log(tempo))
+        self._memory = _Memory(
+            np.stack((posterior, posterior)),
+            marginal,
+            initial_mean_tempo(transitions, log(tempo)),
+            self.statistics,
+            np.zeros(3),
+        )
 
     def step(self, frame: np.ndarray, vector: np.ndarray) -> None:
         """Take a live frame and its embedding."""
-        piece, forward = self.piece, self.forward
-        frame, vector = transpose(frame, self.semitones), rotate(vector, self.semitones)
-        rows = likelihoods(
-            piece.parameters.emissions, piece.written, frame, vector, self._first, _WIDTH
-        )
-        evidence = forward.step(rows[0], rows[1])
-        self.place, self.frames = self.quantile(0.5), self.frames + 1
-        place = round(self.place)
-        _add_statistics(
-            self.statistics,
-            rows,
-            forward.marginal,
+        parameters = self.piece.parameters
+        self._first, places, (self.tempo, self.held), pitch = _step(
+            parameters.emissions,
+            parameters.transitions,
+            parameters.reading,
+            self.piece.written,
+            self._memory,
             frame,
             vector,
-            place - self._first,
-            evidence,
-            forward.held,
-            forward.tempo_deviation,
+            self.semitones,
+            self._first,
+            self.frames % 2,
         )
-        if abs(off_centre := place - _BEHIND - self._first) >= COARSE_FRAMES:
-            forward.slide(off_centre)
-            self._first += off_centre
-        self._retune(frame, place)
+        self.trailing_edge, self.place, self.leading_edge = places
+        self.frames += 1
+        self._retune(*pitch)
+
+    @property
+    def mean_tempo(self) -> float:
+        return exp(self._memory.mean_tempo.item(0))
 
     @property
     def fits(self) -> np.ndarray:
         """By how much the frames and the embedding have lately fitted better than chance."""
         return np.asarray(self.statistics[1, 8:10] - self.statistics[1, 6:8])
 
-    def quantile(self, share: float) -> float:
-        """Return the place with this share of the probability before it."""
-        return self._first + quantile(self.forward.marginal, share)
-
-    def leading_edge(self) -> float:
-        """Return the furthest place that the performance has probably passed."""
-        odds, lag_frames, max_lead_frames = self.piece.parameters.reading[:3]
-        return min(self.quantile(odds / (1 + odds)), self.place + max_lead_frames) - lag_frames
-
-    def _retune(self, frame: np.ndarray, place: int) -> None:
+    def _retune(self, sharpness: float, fit: float, octaves: int) -> None:
         limits, reading = self.piece.limits, self.piece.parameters.reading
-        sharpness, fit, octaves = _compare_pitches(
-            self._octave_fits, self.piece.written.frames, frame, place
-        )
         if limits.tuning_cents is None:
             self._tuned_frames += fit  # Each frame counts by how well it fits.
             gain = reading.first_gain / (1 + self._tuned_frames / reading.settling_frames)
@@ -96,7 +116,53 @@ class Beam:
         moved = self.semitones + KEYS * octaves
         if octaves and self.frames > PASSAGE_FRAMES and limits.allows(moved):
             self.semitones = moved
-            self._octave_fits[:] = 0
+            self._memory.octave_fits[:] = 0
+
+
+@kernel
+def _step(
+    emissions: Emissions,
+    transitions: Transitions,
+    reading: Reading,
+    written: Written,
+    memory: _Memory,
+    frame: np.ndarray,
+    vector: np.ndarray,
+    semitones: float,
+    first: int,
+    turn: int,
+) -> tuple[int, tuple[float, float, float], tuple[float, float], tuple[float, float, int]]:
+    """Return the beam's new first place, its three places, its motion, and how its pitch fits."""
+    previous, posterior = memory.posteriors[turn], memory.posteriors[1 - turn]
+    frame, vector, marginal = (
+        transpose(frame, semitones),
+        rotate(vector, semitones),
+        memory.marginal,
+    )
+    rows = likelihoods(emissions, written, frame, vector, first, _WIDTH)
+    evidence, tempo, held, deviation = forward_step(
+        STATES, transitions, memory.mean_tempo, previous, posterior, marginal, rows[0], rows[1]
+    )
+    places = _read(reading, marginal, first)
+    median = round(places[1]) - first
+    _add_statistics(
+        memory.statistics, rows, marginal, frame, vector, median, evidence, held, deviation
+    )
+    pitch = _compare_pitches(memory.octave_fits, written.frames, frame, first + median)
+    if abs(median - _BEHIND) >= COARSE_FRAMES:
+        slide(posterior, marginal, median - _BEHIND)
+        first += median - _BEHIND
+    return first, places, (tempo, held), pitch
+
+
+@kernel
+def _read(reading: Reading, marginal: np.ndarray, first: int) -> tuple[float, float, float]:
+    """Return the trailing edge, the median and the leading edge."""
+    median, odds = quantile(marginal, 0.5), reading.leading_odds
+    leading = min(quantile(marginal, odds / (1 + odds)), median + reading.max_lead_frames)
+    # What lingers on a held chord does not hold a cue back once the median is well past.
+    trailing = max(quantile(marginal, 1 - SURE) - reading.lag_frames, median - COARSE_FRAMES)
+    return first + trailing, first + median, first + leading - reading.lag_frames
 
 
 @kernel

@@ -6,9 +6,12 @@ import numpy as np
 
 from livealign.frames.describer import frame_size, pack
 from livealign.frames.extractor import RECIPES, Content, Extractor
+from livealign.jit import kernel
 from livealign.model.embedding import AGES, embed
 from livealign.model.emissions import EMBEDDING_FRAMES
 from livealign.model.parameters import load_parameters
+
+_LAST = np.array([AGES[-1] - 1])
 
 
 class Heard(NamedTuple):
@@ -31,9 +34,19 @@ class Ear:
 
     def process(self, hop: np.ndarray) -> Heard:
         frames, levels_db = self._extractor.process(hop)
-        self._recent[:-1], self._recent[-1:] = self._recent[1:], pack(frames)
+        _append(self._recent, frames)
         if self._frames % EMBEDDING_FRAMES == 0:
-            self._vector = embed(self._net, self._recent, np.array([len(self._recent) - 1]))[0]
+            self._vector = embed(self._net, self._recent, _LAST)[0]
         self._frames += 1
         self.level_db: float = levels_db.item()
         return Heard(frames[0], self._vector)
+
+
+@kernel
+def _append(recent: np.ndarray, frames: np.ndarray) -> None:
+    values, packed = recent.reshape(-1), pack(frames)[0]
+    later = values[len(packed) :]
+    for i in range(len(later)):
+        values[i] = later[i]
+    for i in range(len(packed)):
+        recent[-1, i] = packed[i]

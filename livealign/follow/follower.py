@@ -76,8 +76,7 @@ class Follower:
         self._hop = np.zeros(self._sample_rate // FRAME_RATE_HZ + 1, np.float32)
         self._mixer = Mixer(self._sample_rate)
         self.reset()
-        self.process(self._hop)  # A frame calls every kernel but the one that slides a beam.
-        self._tracker.beam.forward.slide(1)
+        self.process(self._hop)  # A frame calls every kernel.
         self.reset()
 
     @property

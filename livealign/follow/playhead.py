@@ -3,9 +3,9 @@
 import numpy as np
 
 from livealign.follow.beam import RATES, Beam
-from livealign.follow.tracker import SURE, Tracker
+from livealign.follow.tracker import Tracker
 from livealign.frames.bands import FRAME_RATE_HZ
-from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES
+from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES, SURE
 from livealign.model.embedding import AGES
 from livealign.model.emissions import COARSE_FRAMES
 from livealign.model.prior import NEAR_FRAMES, Mode, Where
@@ -74,18 +74,16 @@ class Playhead:
             self._rest()
 
     def _follow(self, beam: Beam) -> None:
-        gap = beam.leading_edge() - self.place
+        gap = beam.leading_edge - self.place
         slowest = self.tempo * creep(-gap / FRAME_RATE_HZ)
         self.place += max(min(gap, max(1 / _EASING, _EASING * gap)), slowest)
         if self.is_sure:
-            lag_frames = beam.piece.parameters.reading.lag_frames
-            surely = beam.quantile(1 - SURE) - lag_frames
-            # What lingers on a held chord does not hold a cue back once the median is well past.
-            reached = min(max(surely, beam.place - COARSE_FRAMES), self.place)
-            self.played = self.played._replace(place=max(self.played.place, reached))
+            reached = min(beam.trailing_edge, self.place)
+            if reached > self.played.place:
+                self.played = Where(self.played.piece, reached, self.played.semitones)
         is_over = self.place >= beam.piece.landmarks.last_sound
         self.state = State.ENDED if is_over else State.FOLLOWING
-        self.tempo += float(RATES[1]) * (beam.forward.tempo - self.tempo)
+        self.tempo += float(RATES[1]) * (beam.tempo - self.tempo)
         self.confidence = self._tracker.confidence * (abs(gap) < PLACE_FRAMES)
 
     def _reaches_beam(self, piece: int, place: float, *, back_frames: int = PASSAGE_FRAMES) -> bool:

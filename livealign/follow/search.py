@@ -128,17 +128,17 @@ class Search:
         share = (max(fit, 0) + searching.least_fit) / (usual_fit + searching.least_fit)
         ratio = exp(searching.favour * min((share - searching.par) / (1 - searching.par), 1))
         near = self._near(expectation.home, expectation.reach_frames)
-        total = 1 + (ratio - 1) * float(near.sum()) * self._scale
+        total = 1 + (ratio - 1) * float(total_of(near)) * self._scale
         near *= ratio
         self.at_home, self._scale = self.at_home / total, self._scale / total
 
     def share(self, where: Where) -> float:
         """Return the probability that what is being played is near this state."""
-        return float(self._near(where).sum()) * self._scale
+        return float(total_of(self._near(where))) * self._scale
 
     def prior(self, where: Where) -> float:
         """Return the prior probability of being near this place, within its piece."""
-        return float(self._priors[where.piece][_near(where.place)].sum())
+        return float(total_of(self._priors[where.piece][_near(where.place)]))
 
     def _near(self, where: Where, frames: float = SAME_FRAMES) -> np.ndarray:
         row = self._row(where.piece, where.semitones)

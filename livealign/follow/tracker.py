@@ -12,14 +12,12 @@ from livealign.follow.history import History, Retraced
 from livealign.follow.playing import Playing
 from livealign.follow.search import SAME_FRAMES, Search
 from livealign.frames.extractor import Content
-from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES, detect
+from livealign.model.detector import LIKELY, PASSAGE_FRAMES, PLACE_FRAMES, SURE, detect
 from livealign.model.embedding import OCTAVE_BANDS
 from livealign.model.emissions import COARSE_FRAMES
 from livealign.model.piece import Piece
 from livealign.model.prior import NEAR_FRAMES, Expectation, Mode, Where
 
-SURE = 0.9  # A wrong cue or jump costs as much as nine late ones.
-LIKELY = 0.5
 _UNLIKELY = 0.25  # Following goes on down to this, so that the state does not flicker.
 # Factors on the detector's odds, where real nights differ from those that it was fitted to.
 _RESTART_ODDS = 0.3  # After the end, it is nearly always another piece that begins.
@@ -86,7 +84,7 @@ class Tracker:
     def _is_in_faint_passage(self) -> bool:
         """Whether the beam goes on through a passage that the search would take for a pause."""
         beam = self.beam
-        return self._is_going_on and beam.forward.held < LIKELY and beam.piece.is_faint(beam.place)
+        return self._is_going_on and beam.held < LIKELY and beam.piece.is_faint(beam.place)
 
     @property
     def _is_going_on(self) -> bool:
@@ -219,7 +217,7 @@ class Tracker:
         elif not self.is_following and mode not in (Mode.BEFORE, Mode.AFTER):
             self.expectation = self._after_playing()
         if self.is_following:
-            self._tempo = self.beam.forward.mean_tempo
+            self._tempo = self.beam.mean_tempo
         elif self.expectation.mode is Mode.BEFORE:
             self._tempo, self._usual_fits[:] = 1.0, 0
 

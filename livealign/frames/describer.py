@@ -64,9 +64,14 @@ def frame_size(bands: int) -> int:
     return _FIRST_BAND + bands
 
 
+@kernel
 def pack(frames: np.ndarray) -> np.ndarray:
     """Round frames to a byte for each value, so that hours of them fit in memory."""
-    return np.asarray(np.rint(frames / PACKED_UNIT).clip(-127, 127), np.int8)
+    packed = np.empty(frames.shape, np.int8)
+    for t in range(len(frames)):
+        for i in range(frames.shape[1]):
+            packed[t, i] = min(max(np.rint(frames[t, i] / np.float32(PACKED_UNIT)), -127), 127)
+    return packed
 
 
 @kernel

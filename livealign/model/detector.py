@@ -9,6 +9,8 @@ from livealign.jit import kernel
 # How near to the truth counts as the right passage, and as the right place in it.
 PASSAGE_FRAMES = 150  # A chord or two.
 PLACE_FRAMES = 50  # Confidence is defined by half a second.
+SURE = 0.9  # A wrong cue or jump costs as much as nine late ones.
+LIKELY = 0.5
 
 
 class Detector(NamedTuple):

@@ -17,6 +17,7 @@ _FIRST_CHROMA, _FIRST_BAND = CHROMA.start, SPECTRUM.start
 # The frames are averaged between these ages. Older sound would blur when a note begins.
 AGES = (0, 3, 7, 14, 28)
 INPUTS = len(AGES) + 2
+_UNROLLED = 4  # Inputs that are added at once, so that the sums are stored less often.
 
 
 class Layer(NamedTuple):
@@ -97,23 +98,27 @@ def _convolve(layer: Layer, values: np.ndarray, is_circular: bool, floor: float)
     """Apply a layer to `(inputs, bands)`, and raise the result to `floor`."""
     weights, (inputs, bands) = layer.weights, values.shape
     margin = np.abs(layer.taps).max()
-    padded = np.zeros((inputs, bands + 2 * margin), np.float32)
+    padded = np.zeros((inputs + _UNROLLED, bands + 2 * margin), np.float32)
     for i in range(inputs):
         for band in range(bands):
             padded[i, margin + band] = values[i, band]
         for band in range(margin if is_circular else 0):
             padded[i, band] = values[i, bands - margin + band]
             padded[i, margin + bands + band] = values[i, band]
-    result = np.empty((len(weights), bands), np.float32)
+    result, some = np.empty((len(weights), bands), np.float32), np.empty(_UNROLLED, np.float32)
     for output in range(len(weights)):
         row = result[output]
         row[:] = layer.biases[output]
         for tap in range(len(layer.taps)):
             at = np.uint64(margin + layer.taps[tap])
-            for i in range(inputs):
-                weight = weights[output, tap, i]
+            for group in range(0, inputs, _UNROLLED):
+                for i in range(_UNROLLED):
+                    some[i] = weights[output, tap, group + i] if group + i < inputs else 0
                 for band in range(np.uint64(bands)):
-                    row[band] += weight * padded[i, at + band]
+                    total = row[band]
+                    for i in range(_UNROLLED):
+                        total += some[i] * padded[np.uint64(group + i), at + band]
+                    row[band] = total
         for band in range(bands):
             row[band] = max(row[band], np.float32(floor))
     return result

@@ -4,76 +4,14 @@ This is online DTW in its sum-product form. DTW keeps the cheapest path into eac
 paths are summed. So the result has a place between frames, and shows when it is unsure.
 """
 
-from math import exp, log
-
 import numpy as np
 
 from livealign.jit import kernel
-from livealign.model.states import HELD, StateSpace, slide, total
-from livealign.model.transitions import (
-    Transitions,
-    initial_distribution,
-    initial_mean_tempo,
-    predict,
-    update_mean_tempo,
-)
+from livealign.model.states import HELD, StateSpace, total
+from livealign.model.transitions import Transitions, predict, update_mean_tempo
 
 # No state is ever ruled out, so the filter can recover, and no slow denormal ever appears.
 _LEAST_PROBABILITY = 1e-25
-
-
-class ForwardFilter:
-    """Starts from a `prior` over the places of a beam, and the probability of being `held`.
-
-    Attributes
-    ----------
-    posterior, marginal : np.ndarray
-        Over the states, and over the places alone.
-    tempo : float
-        The expected tempo, if the piece is being played.
-    held : float
-        The probability that it stands still.
-    tempo_deviation : float
-        How far the tempo is from its running mean, as a log ratio.
-    """
-
-    def __init__(
-        self,
-        states: StateSpace,
-        transitions: Transitions,
-        prior: np.ndarray,
-        *,
-        held: float,
-        tempo: float = 1.0,
-    ) -> None:
-        self._states, self._transitions = states, transitions
-        self.marginal = (prior / prior.sum()).astype(np.float32)
-        self.posterior = initial_distribution(states, transitions, self.marginal, held, log(tempo))
-        self.tempo, self.held, self.tempo_deviation = tempo, held, 0.0
-        self._mean_tempo = initial_mean_tempo(transitions, log(tempo))
-        self._previous = np.empty_like(self.posterior)
-
-    def step(self, likelihood: np.ndarray, held_likelihood: np.ndarray) -> float:
-        """Take a frame's likelihoods at each place, moving and held. Return the log evidence."""
-        self.posterior, self._previous = self._previous, self.posterior
-        log_evidence, self.tempo, self.held, self.tempo_deviation = forward_step(
-            self._states,
-            self._transitions,
-            self._mean_tempo,
-            self._previous,
-            self.posterior,
-            self.marginal,
-            likelihood,
-            held_likelihood,
-        )
-        return log_evidence
-
-    @property
-    def mean_tempo(self) -> float:
-        return exp(self._mean_tempo.item(0))
-
-    def slide(self, places: int) -> None:
-        slide(self.posterior, self.marginal, places)
 
 
 @kernel
@@ -89,7 +27,8 @@ def forward_step(
 ) -> tuple[float, float, float, float]:
     """Predict, weigh and normalise. It fills `posterior`, and updates `marginal` and `mean_tempo`.
 
-    Returns the log evidence, the tempo, the probability of being held, and the tempo deviation.
+    Returns the log evidence; the expected tempo, if the piece is being played; the probability of
+    being held; and how far the tempo is from its running mean, as a log ratio.
     """
     f32, width = np.float32, len(marginal)
     least = f32(_LEAST_PROBABILITY)

@@ -1,6 +1,7 @@
 """The keys and tunings that a performance may have, relative to its reference."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from livealign.errors import InputError
 
@@ -8,7 +9,7 @@ MAX_KEY = 12  # An octave, for a song that passes between a high and a low voice
 _MAX_CENTS = 50
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class PitchLimits:
     """What the user has fixed. None leaves it to be found."""
 
@@ -26,13 +27,13 @@ class PitchLimits:
                 f"Give -{_MAX_CENTS} to {_MAX_CENTS}, and whole semitones as the key."
             )
 
-    @property
+    @cached_property
     def keys(self) -> range:
         if self.key is None:
             return range(-MAX_KEY, MAX_KEY + 1)
         return range(int(self.key), int(self.key) + 1)
 
-    @property
+    @cached_property
     def first_guess(self) -> float:
         """In semitones."""
         return (self.key or 0) + (self.tuning_cents or 0) / 100

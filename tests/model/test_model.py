@@ -7,13 +7,13 @@ from livealign.frames.describer import PACKED_UNIT, pack
 from livealign.frames.extractor import RECIPES, Extractor
 from livealign.model.embedding import AGES, Layer, Net, embed, net_inputs, rotate
 from livealign.model.emissions import Emissions, likelihoods
-from livealign.model.forward import ForwardFilter
+from livealign.model.forward import forward_step
 from livealign.model.parameters import load_parameters
 from livealign.model.piece import Piece
 from livealign.model.pitch import PitchLimits
 from livealign.model.prior import Expectation, Mode, Prior, Span, Where, place_prior
 from livealign.model.states import StateSpace
-from livealign.model.transitions import Transitions
+from livealign.model.transitions import Transitions, initial_distribution
 from tests import stage
 
 # Unlike the shipped ones, so that a number that is frozen into a kernel would show.
@@ -38,8 +38,9 @@ def transition_matrix(mean_log_tempo):
 
 def test_the_forward_filter_is_the_textbook_recursion():
     rng = np.random.default_rng(0)
-    forward = ForwardFilter(STATES, MOVES, rng.random(PLACES), held=0.3)
-    posterior, mean, frames = forward.posterior.astype(float), 0.0, MOVES.prior_frames
+    marginal = rng.dirichlet(np.ones(PLACES)).astype(np.float32)
+    found, mean_tempo = initial_distribution(STATES, MOVES, marginal, 0.3, 0.0), np.array((0, 10.0))
+    posterior, mean, frames = found.astype(float), 0.0, 10.0
     for moving, held in rng.uniform(0.2, 3, (5, 2, PLACES)).astype(np.float32):
         posterior = np.tensordot(transition_matrix(mean), posterior)
         posterior *= (moving, moving, moving, held)
@@ -50,9 +51,11 @@ def test_the_forward_filter_is_the_textbook_recursion():
         frames += playing
         mean += playing / frames * (np.log(tempo) - mean)
 
-        found = forward.step(moving, held), forward.tempo, forward.held
-        np.testing.assert_allclose(found, (np.log(evidence), tempo, 1 - playing), atol=1e-5)
-        np.testing.assert_allclose(forward.posterior, posterior, atol=1e-6)  # It is float32.
+        figures = forward_step(
+            STATES, MOVES, mean_tempo, found.copy(), found, marginal, moving, held
+        )
+        np.testing.assert_allclose(figures[:3], (np.log(evidence), tempo, 1 - playing), atol=1e-5)
+        np.testing.assert_allclose(found, posterior, atol=1e-6)  # It is float32.
 
 
 def test_emissions_are_gaussian_in_the_frames_and_quadratic_in_the_embedding(reference):
