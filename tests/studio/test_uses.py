@@ -1,4 +1,4 @@
-"""transfer, stretch, report and evaluate, as users run them."""
+"""transfer, stretch and evaluate, as users run them."""
 
 import json
 import shlex
@@ -7,7 +7,6 @@ import subprocess
 import numpy as np
 import pytest
 import soundfile
-from playwright.sync_api import expect
 
 import livealign as package
 from livealign import Label, read_labels, write_labels
@@ -115,38 +114,6 @@ def test_rubber_band_follows_our_time_map(reference, reference_path, folder, slo
     refused = livealign("stretch", reference_path, folder / "take.wav", "--timemap", tmp_path / "b")
     assert refused.returncode == 1
     assert "cuts or repeats" in refused.stderr
-
-
-def test_the_report_switches_recordings_at_the_same_moment(page, reference_path, folder, slow):
-    odd = folder / "<img src=x onerror=throw(1)>.wav"
-    odd.write_bytes(slow.read_bytes())
-    result = livealign(
-        "report", reference_path, "take.wav", odd, "--log", "log.csv", "-o", "r.html", cwd=folder
-    )
-    assert result.returncode == 0, result.stderr
-    fetched = []
-    page.on("request", lambda request: fetched.append(request.url))
-    page.goto((folder / "r.html").as_uri())
-    expect(page.locator("h2")).to_have_text(["take.wav", odd.name])
-    expect(page.locator("tr.cut, tr.pause, tr.repeat")).to_have_count(3)
-    expect(page.get_by_role("img", name="Live position minus")).to_be_visible()
-
-    def player(number, script):
-        return page.locator("audio").nth(number).evaluate(f"audio => audio.{script}")
-
-    page.wait_for_function("[...document.querySelectorAll('audio')].every(a => a.readyState > 2)")
-    assert player(1, "duration") == pytest.approx(len(TAKE.audio) / RATE, abs=0.05)
-    player(0, f"currentTime = {written_time(40)}")
-    page.keyboard.press("2")
-    assert player(1, "currentTime") == pytest.approx(played_at(40, 1), abs=0.05)
-    page.get_by_role("button", name="Play").click()
-    page.wait_for_function(
-        f"document.querySelectorAll('audio')[1].currentTime > {played_at(41, 1)}"
-    )
-    page.keyboard.press("1")
-    assert (player(0, "paused"), player(1, "paused")) == (False, True)
-    assert written_time(40.8) < player(0, "currentTime") < written_time(48)
-    assert all(url.startswith(("file:", "blob:", "data:")) for url in fetched)
 
 
 def figures(*arguments, cwd):
