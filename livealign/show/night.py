@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -115,6 +116,5 @@ class NightFiles:
                 )
                 continue
             words = "-".join(re.findall(r"\w+", name))[:_MAX_NAME_CHARACTERS]
-            yield Refined(
-                piece, alignment, path and path.with_stem(f"{path.stem}-{count:02}-{words}")
-            )
+            path = path and path.with_stem(f"{path.stem}-{count:02}-{words}")
+            yield Refined(piece, replace(alignment, piece=piece), path)

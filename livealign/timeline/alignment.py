@@ -50,6 +50,9 @@ class Alignment:
     key : int
     tuning_cents : float
         How far the performance is above the reference, on the whole. CSV does not keep these.
+    piece : int or None
+        In the map of one playing of a night, the piece's number from 1 in the show's planned
+        order. Only JSON keeps it.
     """
 
     live_time: np.ndarray = field(repr=False)
@@ -60,6 +63,7 @@ class Alignment:
     jump_rows: np.ndarray
     key: int = 0
     tuning_cents: float = 0.0
+    piece: int | None = None
 
     def to_reference(self, live_times: ArrayLike) -> np.ndarray:
         """Map seconds in the performance to seconds in the reference, in the same shape.
@@ -113,6 +117,8 @@ class Alignment:
     def to_json(self) -> str:
         saved: dict[str, object] = {"format_version": FORMAT_VERSION}
         saved |= {"key": self.key, "tuning_cents": round(self.tuning_cents, 1)}
+        if self.piece is not None:
+            saved["piece"] = self.piece
         # These two are for other programs to read. We work them out again.
         saved |= {"parts": [asdict(part) for part in self.parts], "doubts": self.doubts}
         for name, kind in _COLUMNS.items():
@@ -154,6 +160,7 @@ class Alignment:
                     **{name: np.array(saved[name], kind) for name, kind in _COLUMNS.items()},
                     key=int(saved["key"]),
                     tuning_cents=float(saved["tuning_cents"]),
+                    piece=None if saved.get("piece") is None else int(saved["piece"]),
                 )
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
             raise InputError(
