@@ -10,6 +10,7 @@ from livealign.files.outputs import check_outputs
 from livealign.files.times import format_time
 from livealign.labels.files import Format, output_kind, read_and_describe, write_labels
 from livealign.studio.transfer import transfer as carry
+from livealign.studio.transfer import why_left_out
 from livealign.timeline.alignment import Alignment
 
 
@@ -43,9 +44,10 @@ def transfer(
         labels, time_unit=time_unit, fps=fps, timecode_start=timecode_start
     )
     say(understood)
-    carried, left_out = carry(Alignment.load(alignment), found, to_reference=to_reference)
+    mapped = Alignment.load(alignment)
+    carried, left_out = carry(mapped, found, to_reference=to_reference)
     write_labels(carried, output, format=format, audio=audio)
-    cause = "is after the take's end" if to_reference else "was cut from the take"
     for label in left_out:
+        cause = why_left_out(mapped, label, to_reference=to_reference)
         say(f"Warning: left out '{label.line}' at {format_time(label.start)}, which {cause}.")
     say(f"Wrote {len(carried)} labels to {output}")

@@ -45,9 +45,13 @@ class Score:
 
     @classmethod
     def of_map(cls, alignment: Alignment, truth: Sequence[Events]) -> Self:
-        """An error is how far from its true place in the reference an event is mapped."""
+        """An error is how far from its true place in the reference an event is mapped.
+
+        An event in sound that the map takes for foreign is infinitely wrong.
+        """
         live, reference = np.concatenate(truth, axis=1)
-        return cls(np.abs(alignment.to_reference(live) - reference))
+        errors = np.abs(alignment.to_reference(live) - reference)
+        return cls(np.where(np.isnan(errors), np.inf, errors))
 
     @classmethod
     def of_log(cls, log: Alignment, truth: Sequence[Events]) -> Self:

@@ -18,7 +18,7 @@ from livealign.files.text import read_text
 from livealign.timeline.curves import smooth
 from livealign.timeline.maps import MAX_MAP_MEGABYTES, is_json, parse_map
 from livealign.timeline.parts import Part, find_doubts, find_parts
-from livealign.timeline.passages import Passage, split
+from livealign.timeline.passages import EDGE_SECONDS, SILENCE_SECONDS, Passage, foreign_rows, split
 from livealign.timeline.position import State
 from livealign.timeline.rows import HEADER, format_row
 
@@ -69,20 +69,26 @@ class Alignment:
         """Map seconds in the performance to seconds in the reference, in the same shape.
 
         Both playings of a repeat map to the same place, and no time maps into a passage that was
-        cut. Times beyond either end of the performance are taken as that end.
+        cut. Sound that is not the reference gives NaN. Times beyond either end of the performance
+        are taken as that end, but a map of a part of a recording gives NaN for the rest of it.
         """
         times = np.asarray(live_times, float)
         mapped = np.full(times.shape, np.nan)
         for number, each in enumerate(self._passages):
             later = times >= (each.live[0] if number else -np.inf)
             mapped[later] = np.interp(times[later], each.live, each.reference)
-        return mapped
+        rows = np.maximum(np.searchsorted(self.live_time, times, "right") - 1, 0)
+        is_foreign = self._is_foreign[rows]
+        first, last = self.live_time[[0, -1]]
+        if first > SILENCE_SECONDS or self.piece is not None:
+            is_foreign |= (times < first - EDGE_SECONDS) | (times > last + EDGE_SECONDS)
+        return np.where(is_foreign, np.nan, mapped)
 
     def to_live(self, reference_times: ArrayLike) -> np.ndarray:
         """Map seconds in the reference to seconds in the performance, in the same shape.
 
         A passage that was played twice gives its first playing, and one that was not played
-        gives NaN. `playings` gives them all.
+        gives NaN, as does one with other sound in its place. `playings` gives them all.
         """
         mapped = np.full(np.shape(reference_times), np.nan)
         for playing in self._each_playing(reference_times):
@@ -184,7 +190,12 @@ class Alignment:
 
     @cached_property
     def _passages(self) -> list[Passage]:
-        return split(self.live_time, self.reference_time, self.state, self.jump_rows)
+        columns = self.live_time, self.reference_time, self.state
+        return split(*columns, self.jump_rows, self._is_foreign)
+
+    @cached_property
+    def _is_foreign(self) -> np.ndarray:
+        return foreign_rows(self.live_time, self.state)
 
 
 def mean_confidence(alignment: Alignment) -> float:
