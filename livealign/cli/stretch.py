@@ -18,11 +18,13 @@ from livealign.cli.arguments import (
     load_reference,
 )
 from livealign.cli.terminal import progress_bar, say
+from livealign.errors import InputError
 from livealign.files import kinds
 from livealign.files.outputs import check_outputs, replacing
 from livealign.reference.sound import open_sound
-from livealign.studio.rubberband import format_command, format_time_map, unused_path
-from livealign.studio.stretch import check_sound_output, write_decoded, write_stretched
+from livealign.studio import rubberband
+from livealign.studio.own_sound import OwnSound, own_sound
+from livealign.studio.stretch import check_sound_output, write_joined, write_stretched
 from livealign.timeline.alignment import Alignment
 
 
@@ -68,30 +70,38 @@ def stretch(
     else:
         with progress_bar("Aligning") as progress:
             mapped = align(loaded, live, channel=channel, track=track, progress=progress)
+    if not mapped._passages:
+        raise InputError(f"{live}: the map follows none of it. Give the map of this take.")
     report_alignment(mapped)
     if timemap:
-        _hand_to_rubber_band(mapped, take, timemap, loaded.duration)
-    if output:
-        with progress_bar("Stretching") as progress:
-            write_stretched(
-                mapped,
-                take,
-                output,
-                duration=loaded.duration,
-                layout="stereo" if stereo else "blend" if blend else "alone",
-                reference=sound,
-                progress=progress,
-            )
-        say(f"Wrote {output}")
+        rubberband.check_order(mapped)
+    with own_sound(mapped, take, (output or timemap or live).parent) as own:
+        if timemap:
+            _hand_to_rubber_band(own, take, timemap, loaded.duration)
+        if output:
+            with progress_bar("Stretching") as progress:
+                write_stretched(
+                    own,
+                    output,
+                    duration=loaded.duration,
+                    layout="stereo" if stereo else "blend" if blend else "alone",
+                    reference=sound,
+                    progress=progress,
+                )
+            say(f"Wrote {output}")
 
 
-def _hand_to_rubber_band(mapped: Alignment, take: AudioFile, timemap: Path, seconds: float) -> None:
-    text, source = format_time_map(mapped, take.sample_rate, seconds), take.path
+def _hand_to_rubber_band(own: OwnSound, take: AudioFile, timemap: Path, seconds: float) -> None:
+    pieces, passage = [own.samples], own.passages[0]
+    if is_spliced := not own.is_whole or len(own.passages) > 1:
+        pieces, passage = rubberband.splice(own, seconds)
     with replacing(timemap, kinds.TIME_MAP) as file:
-        file.write(text.encode())
-    if not take.is_plain:
-        source = unused_path(timemap.with_name(f"{timemap.stem}.take.wav"))
-        write_decoded(take, source, duration=mapped.live_time[-1])
-        say(f"Wrote {source}: the take as it was heard, in a form that Rubber Band reads.")
+        file.write(rubberband.format_time_map(passage, take.sample_rate, seconds).encode())
+    source = take.path
+    if is_spliced or not take.is_plain:
+        source = rubberband.unused_path(timemap.with_name(f"{timemap.stem}.take.wav"))
+        write_joined(pieces, take.sample_rate, source)
+        what = "without its other sound" if is_spliced else "as it was heard"
+        say(f"Wrote {source}: the take {what}, in a form that Rubber Band reads.")
     say("Run this. Do not add -3: that engine loses time where a take starts late.")
-    print(format_command(timemap, source, seconds))
+    print(rubberband.format_command(timemap, source, seconds))

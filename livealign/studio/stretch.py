@@ -1,22 +1,20 @@
 """A take, stretched to fit its reference."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryFile
-from typing import BinaryIO, Literal
+from typing import Literal
 
 import numpy as np
 import soundfile
 
-from livealign.audio.files import AudioFile
 from livealign.audio.mixing import mixed
 from livealign.audio.wsola import wsola
 from livealign.errors import InputError
 from livealign.files import kinds
 from livealign.files.outputs import replacing, unwritable
 from livealign.reference.sound import Sound, mono_blocks
-from livealign.timeline.alignment import Alignment
+from livealign.studio.own_sound import OwnSound
 
 Layout = Literal["alone", "stereo", "blend"]
 
@@ -30,8 +28,7 @@ def check_sound_output(path: Path) -> None:
 
 
 def write_stretched(
-    alignment: Alignment,
-    take: AudioFile,
+    take: OwnSound,
     output: Path,
     *,
     duration: float,
@@ -44,24 +41,21 @@ def write_stretched(
     The layouts other than "alone" need the `reference`.
     """
     rate = take.sample_rate
-    samples, channels = round(duration * rate), 2 if layout == "stereo" else take.channels
-    with (
-        _sound_output(output, rate, channels, samples) as write,
-        TemporaryFile(dir=output.parent) as scratch,
-    ):
-        blocks = wsola(_on_disk(take, scratch), rate, alignment.to_live, samples)
+    samples, channels = round(duration * rate), 2 if layout == "stereo" else take.samples.shape[1]
+    with _sound_output(output, rate, channels, samples) as write:
+        blocks = wsola(take.samples, rate, take.to_live, samples)
         if reference and layout != "alone":
             blocks = _with_reference(blocks, mono_blocks(reference, rate), layout, rate, samples)
         for block in blocks:
             progress(write(block) / samples)
 
 
-def write_decoded(take: AudioFile, output: Path, *, duration: float) -> None:
-    """Write the take as it was heard, for a program that would read its own file otherwise."""
-    samples = round(duration * take.sample_rate)
-    with _sound_output(output, take.sample_rate, take.channels, samples) as write:
-        for block in take.blocks():
-            write(block)
+def write_joined(pieces: Sequence[np.ndarray], sample_rate: int, output: Path) -> None:
+    """Write pieces of `(samples, channels)`, one after another."""
+    with _sound_output(output, sample_rate, pieces[0].shape[1], sum(map(len, pieces))) as write:
+        for piece in pieces:
+            for start in range(0, len(piece), sample_rate):
+                write(np.ascontiguousarray(piece[start : start + sample_rate]))
 
 
 @contextmanager
@@ -88,14 +82,6 @@ def _sound_output(
         except (soundfile.SoundFileError, AssertionError) as error:
             raise unwritable(output, OSError(0, str(error) or "the disk is full")) from None
         kinds.seal_sound(file)
-
-
-def _on_disk(take: AudioFile, scratch: BinaryIO) -> np.ndarray:
-    """Decode to a file, since the map may jump anywhere in hours of sound."""
-    for block in take.blocks():
-        scratch.write(np.nan_to_num(block, posinf=0, neginf=0).tobytes())
-    scratch.flush()
-    return np.memmap(scratch, np.float32, "r").reshape(-1, take.channels)
 
 
 def _with_reference(
