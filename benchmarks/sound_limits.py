@@ -10,7 +10,7 @@ from benchmarks.limits import MEGABYTE, Limit
 from livealign import Reference
 from livealign.envelope import segment_note
 from livealign.reference.sound import open_sound
-from livealign.studio.report import check_report_size, write_report
+from livealign.studio.report import Take, check_report_size, write_report
 from tests.media import write_media
 
 HOUR = 3600
@@ -70,7 +70,7 @@ def long_score(path, seconds):
 
 def report(path):
     check_report_size([sound := open_sound(path)])
-    write_report(sound, sound.duration, [], path.with_suffix(".html"), lambda _: None)
+    write_report("", [Take(sound, [])], path.with_suffix(".html"), lambda _: None)
 
 
 LIMITS = [

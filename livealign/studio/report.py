@@ -1,122 +1,104 @@
-"""A page that explains alignments, and plays them. It is one file, with the sound inside."""
+"""A page that explains maps, plays them and mends them. It is one file, with the sound inside."""
 
-import base64
 import json
 from collections.abc import Callable, Sequence
 from importlib.resources import files
-from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
-
-import numpy as np
-import soundfile
 
 from livealign.errors import InputError
 from livealign.files import kinds
 from livealign.files.outputs import replacing
-from livealign.model.pitch import describe_pitch
-from livealign.reference.sound import Sound, mono_blocks
+from livealign.reference.sound import Sound
+from livealign.studio.lateness import CueTiming, summarise
+from livealign.studio.mending import Mending
+from livealign.studio.report_map import describe_map
+from livealign.studio.report_sound import pack_sound
 from livealign.timeline.alignment import Alignment
-from livealign.timeline.curves import corners, smooth
-from livealign.timeline.position import State
 
 MAX_REPORT_HOURS = 10  # Of sound in all. Browsers refuse a text of 512 MB.
 
-_SOUND_RATE_HZ, _SOUND_COMPRESSION = 48000, 0.85  # Opus at about 40 kbit/s.
-_MAP_TOLERANCE_SECONDS = 0.005
-_CURVE_POINTS = 2000
-_TEMPO_SMOOTHING_SHARE = 1 / 300  # Of the take's length, so that a long one shows its trend.
+# They are joined into one module, in this order.
+_SCRIPTS = "basics", "map", "view", "player", "anchors", "draw", "charts", "lists", "controls"
+
+
+class Playing(NamedTuple):
+    """One map. A take has one, and a night has one for each time that a piece was played."""
+
+    name: str  # Empty, unless it is of a set list.
+    reference: Sound
+    alignment: Alignment
+    mending: Mending
 
 
 class Take(NamedTuple):
     sound: Sound
-    alignment: Alignment
-    log: Alignment | None
+    playings: Sequence[Playing]
+    log: Alignment | None = None
+    cues: Sequence[CueTiming] | None = None
 
 
 def check_report_size(sounds: Sequence[Sound]) -> None:
-    if sum(sound.duration for sound in sounds) > MAX_REPORT_HOURS * 3600:
-        raise InputError(f"A report holds {MAX_REPORT_HOURS} hours of sound. Give fewer takes.")
+    hours = sum(sound.duration for sound in sounds) / 3600
+    if hours > MAX_REPORT_HOURS:
+        raise InputError(
+            f"A report holds {MAX_REPORT_HOURS} hours of sound, and this would be {hours:.1f} with "
+            "the references. Give fewer takes or maps, or split the recording."
+        )
 
 
 def write_report(
-    reference: Sound,
-    reference_seconds: float,
-    takes: Sequence[Take],
-    output: Path,
-    progress: Callable[[float], None],
+    title: str, takes: Sequence[Take], output: Path, progress: Callable[[float], None]
 ) -> None:
-    encoded, sounds = [], [reference, *(take.sound for take in takes)]
-    for number, sound in enumerate(sounds):
-        encoded.append(_encoded(sound))
-        progress((number + 1) / len(sounds))
+    references = dict.fromkeys(each.reference for take in takes for each in take.playings)
+    sounds = [*references, *(take.sound for take in takes)]
+    total_seconds, done_seconds = max(sum(sound.duration for sound in sounds), 1.0), 0.0
+
+    def advance(seconds: float) -> None:
+        nonlocal done_seconds
+        done_seconds += seconds
+        progress(min(done_seconds / total_seconds, 1.0))
+
+    packed = [pack_sound(sound, advance) for sound in sounds]
     data = {
-        "reference": {"name": reference.path.name, "duration": reference_seconds},
-        "takes": [_describe(take) for take in takes],
-        "sounds": encoded,
+        "title": title,
+        "recordings": [
+            {"name": sound.path.name, "duration": each.seconds, "peaks": each.peaks}
+            for sound, each in zip(sounds, packed, strict=True)
+        ],
+        "takes": [_describe(take, sounds) for take in takes],
+        "sounds": [each.opus for each in packed],
     }
-    folder = files("livealign.studio").joinpath("page")
-    page, script = (folder.joinpath(x).read_text("utf-8") for x in ("report.html", "report.js"))
-    # With no "<" in the data, no file's name can end the script that holds it.
-    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    before, after = _page().split("/* data */")
     with replacing(output, kinds.REPORT) as file:
-        file.write(page.replace("/* script */", script).replace("/* data */", text, 1).encode())
+        file.write(before.encode())
+        for text in json.JSONEncoder(separators=(",", ":"), allow_nan=False).iterencode(data):
+            # With no "<" in the data, no file's name can end the script that holds it.
+            file.write(text.replace("<", "\\u003c").encode())
+        file.write(after.encode())
 
 
-def _describe(take: Take) -> dict[str, Any]:
-    alignment = take.alignment
-    time, is_playing = alignment.live_time, alignment.state == State.FOLLOWING
-    passages = []
-    for each in alignment._passages:
-        kept = corners(each.live, each.reference, _MAP_TOLERANCE_SECONDS)
-        passages.append(
-            {"live": _listed(each.live[kept]), "reference": _listed(each.reference[kept])}
-        )
-    rows = slice(None, None, 1 + len(time) // _CURVE_POINTS)
-    tempo = smooth(alignment.tempo, round(len(time) * _TEMPO_SMOOTHING_SHARE))
-    return {
-        "name": take.sound.path.name,
-        "duration": time[-1],
-        "pitch": describe_pitch(alignment.key, alignment.tuning_cents),
-        "passages": passages,
-        "time": _listed(time[rows]),
-        "place": _listed(alignment.reference_time[rows]),
-        "tempo": _listed(np.where(is_playing, tempo, np.nan)[rows]),
-        "confidence": _listed(np.where(is_playing, alignment.confidence, np.nan)[rows]),
-        "parts": [(part.live_start, part.kind, str(part)) for part in alignment.parts],
-        "doubts": alignment.doubts,
-        "log": take.log and _compare(take.log, alignment, rows),
-    }
+def _page() -> str:
+    def read(name: str) -> str:
+        return files("livealign.studio").joinpath("page", name).read_text("utf-8")
+
+    script = "\n".join(read(f"{name}.js") for name in _SCRIPTS)
+    page = read("report.html").replace("/* style */", read("report.css"))
+    return page.replace("/* script */", script)
 
 
-def _compare(log: Alignment, alignment: Alignment, rows: slice) -> dict[str, Any]:
-    places = log.to_reference(alignment.live_time)
-    is_played = (alignment.state == State.FOLLOWING) & (alignment.live_time <= log.live_time[-1])
-    ahead_ms = np.where(is_played, 1000 * (places - alignment.reference_time), np.nan)
-    sizes_ms = np.abs(ahead_ms[is_played | ~is_played.any()])
-    return {
-        "place": _listed(places[rows]),
-        "ahead": _listed(ahead_ms[rows]),
-        "summary": f"median {np.median(sizes_ms):.0f} ms apart, "
-        f"{np.mean(sizes_ms <= 100):.0%} of the time within 100 ms",
-    }
-
-
-def _listed(values: np.ndarray) -> list[float | None]:
-    return [None if np.isnan(value) else value for value in values.round(3).tolist()]
-
-
-def _encoded(sound: Sound) -> str:
-    """Opus, since a browser can play and seek in it whatever the recording's own format is."""
-    with soundfile.SoundFile(
-        buffer := BytesIO(),
-        "w",
-        _SOUND_RATE_HZ,
-        1,
-        "OPUS",
-        format="OGG",
-        compression_level=_SOUND_COMPRESSION,
-    ) as opus:
-        for block in mono_blocks(sound, _SOUND_RATE_HZ):
-            opus.write(block.clip(-1, 1))
-    return base64.b64encode(buffer.getvalue()).decode()
+def _describe(take: Take, sounds: list[Sound]) -> dict[str, Any]:
+    maps = [
+        {
+            "name": each.name,
+            "reference": sounds.index(each.reference),
+            **describe_map(each.alignment, take.log),
+            **each.mending._asdict(),
+        }
+        for each in take.playings
+    ]
+    described: dict[str, Any] = {"recording": sounds.index(take.sound), "maps": maps}
+    if take.cues is not None:
+        described["cues"] = [each._asdict() for each in take.cues]
+        described["cue_summary"] = summarise(take.cues)
+    return described

@@ -1,0 +1,127 @@
+"""Mending a saved map: whether it is of these recordings, its anchors, and the command for them."""
+
+import os
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from livealign.errors import InputError
+from livealign.files import kinds
+from livealign.files.times import format_time
+from livealign.reference.sound import Sound
+from livealign.studio.rubberband import unused_path
+from livealign.timeline.alignment import Alignment, read_anchors
+
+NO_ANCHORS = np.empty((0, 2))
+PLAYING_NAME = re.compile(r"-(\d{2,})-([\w-]*)$")  # As in night-02-Aria.
+
+_SLACK_SECONDS = 0.5  # Another format of the same recording may be a few packets longer.
+_MIN_ANCHOR_GAP_SECONDS = 0.1 - 1e-6
+
+
+class Mending(NamedTuple):
+    anchors: list[list[float]]  # Pairs of a reference time and a live time.
+    anchors_file: str  # The name to save them under.
+    command: str
+    command_without_anchors: str
+
+
+def load_map(path: Path, reference: Sound, take: Sound) -> Alignment:
+    check_map(alignment := Alignment.load(path), path, reference, take)
+    return alignment
+
+
+def check_map(alignment: Alignment, path: Path, reference: Sound, take: Sound) -> None:
+    """Refuse a map that cannot be of these recordings. It names none, so only lengths can tell."""
+    end = alignment.live_time[-1]
+    remedy = "Give the recordings that it was made from, with the reference first."
+    for sound, reached in ((take, end), (reference, alignment.reference_time.max())):
+        if _ends_before(sound, reached - _SLACK_SECONDS):
+            raise InputError(
+                f"{path}: runs to {format_time(reached)} of {sound.path}, which is only "
+                f"{format_time(sound.duration)} long. {remedy}"
+            )
+    is_playing = alignment.piece is not None or PLAYING_NAME.search(path.stem)
+    is_whole = not is_playing and alignment.live_time[0] == 0 and _is_our_map(path)
+    if is_whole and take.duration > end + _SLACK_SECONDS < _counted_seconds(take):
+        raise InputError(
+            f"{path}: is the map of a take of {format_time(end)}, but {take.path} is "
+            f"{format_time(take.duration)} long. {remedy}"
+        )
+
+
+def check_anchors(anchors: np.ndarray, path: Path, reference: Sound, take: Sound) -> None:
+    for sound, times in ((take, anchors[:, 1]), (reference, anchors[:, 0])):
+        if _ends_before(sound, times.max()):
+            raise InputError(
+                f"{path}: the anchor at {format_time(times.max())} lies past the end of "
+                f"{sound.path}. Check its times, and the order of the two."
+            )
+    if len(close := anchors[1:, 1][np.diff(anchors[:, 1]) < _MIN_ANCHOR_GAP_SECONDS]):
+        raise InputError(
+            f"{path}: two anchors near {format_time(close[0])} of the take are under 0.1 s apart. "
+            "Remove one, or give a map with --map."
+        )
+
+
+def load_anchors(path: Path, reference: Sound, take: Sound) -> np.ndarray:
+    check_anchors(anchors := read_anchors(path), path, reference, take)
+    return anchors
+
+
+def anchors_name(map_path: Path) -> str:
+    """The word comes first, so that a pattern for a night's maps does not catch their anchors."""
+    return f"anchors-{map_path.stem}.csv"
+
+
+def mended_path(take: Path, map_path: Path | None) -> Path:
+    """Return where the mended map goes: over the old one, if `align` would replace that."""
+    if map_path and _is_our_map(map_path):
+        return map_path
+    return unused_path((map_path or take).with_suffix(".json"))
+
+
+def plan_mending(
+    reference: Path,
+    take: Path,
+    flags: Mapping[str, object],
+    *,
+    anchors: np.ndarray,
+    anchors_path: Path,
+    output: Path,
+) -> Mending:
+    """`flags` are further ones for `livealign align`. Those that are None are left out."""
+    start = ["livealign", "align", _argument(reference), _argument(take)]
+    start += [str(word) for pair in flags.items() if pair[1] is not None for word in pair]
+    end = ["--output", _argument(output)]
+    command = join_command([*start, "--anchors", _argument(anchors_path), *end])
+    return Mending(anchors.tolist(), str(anchors_path), command, join_command([*start, *end]))
+
+
+def join_command(words: Sequence[str], *, system: str = os.name) -> str:
+    if system != "nt":
+        return shlex.join(words)
+    # Windows knows only double quotes, and no name there can hold one.
+    return " ".join(word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words)
+
+
+def _argument(path: Path) -> str:
+    """Keep a name from being taken for a flag."""
+    return f".{os.sep}{path}" if str(path).startswith("-") else str(path)
+
+
+def _is_our_map(path: Path) -> bool:
+    return path.is_file() and kinds.MAP.matches(path)
+
+
+def _ends_before(sound: Sound, seconds: float) -> bool:
+    return sound.duration < seconds and _counted_seconds(sound) < seconds
+
+
+def _counted_seconds(sound: Sound) -> float:
+    """A header's length may be a guess, and a score rings on, so a refusal rests on the samples."""
+    return sum(map(len, sound.blocks())) / sound.sample_rate
