@@ -227,7 +227,11 @@ def label_seeds() -> list[bytes]:
     from tests.labels.sheets import SHEETS
 
     midi = b"MThd\0\0\0\6\0\0\0\1\1\xe0MTrk\0\0\0\x0a\0\xff\6\2hi\0\xff\x2f\0"
-    return [*(sheet.text.encode() for sheet in SHEETS), midi, "0:05\tÉté\n".encode("utf-16")]
+    event = b"001  001  V  C  " + b"01:01:00;02 01:01:00;03 " * 2
+    edl = b"TITLE: a\nFCM: DROP FRAME\n\n%b\nNote |C:ResolveColorRed |M:Storm |D:50\n" % event
+    edls = [edl + b"\n" * n for n in range(5)]  # The length chooses the options.
+    sheets = (sheet.text.encode() for sheet in SHEETS)
+    return [*sheets, *edls, midi, "0:05\tÉté\n".encode("utf-16")]
 
 
 def wav_seeds() -> list[bytes]:

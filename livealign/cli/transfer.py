@@ -6,9 +6,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from livealign.cli.terminal import say
+from livealign.files.headings import stated_scale
 from livealign.files.outputs import check_outputs
 from livealign.files.times import format_time
-from livealign.labels.files import Format, output_kind, read_and_describe, write_labels
+from livealign.labels import edl
+from livealign.labels.files import Format, describe, format_for, output_kind, read, write_labels
+from livealign.labels.reading import Reading
 from livealign.studio.transfer import transfer as carry
 from livealign.studio.transfer import why_left_out
 from livealign.timeline.alignment import Alignment
@@ -20,7 +23,10 @@ def transfer(
     output: Annotated[
         Path,
         Option(
-            "--output", "-o", metavar="FILE", help="Ends in .txt, .csv, .srt, .vtt, .lrc, .wav."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Ends in .txt, .csv, .srt, .vtt, .lrc, .wav, .edl.",
         ),
     ],
     to_reference: Annotated[
@@ -33,21 +39,31 @@ def transfer(
     time_unit: Annotated[
         str | None, Option(metavar="UNIT", help="Of the labels: ms, frames, m.ss, 48000Hz...")
     ] = None,
-    fps: Annotated[float | None, Option(metavar="RATE", help="Of frames and timecode.")] = None,
+    fps: Annotated[
+        float | None, Option(metavar="RATE", help="Of frames and timecode. An EDL needs it.")
+    ] = None,
     timecode_start: Annotated[
-        str | None, Option(metavar="HH:MM:SS:FF", help="The timecode at the recording's start.")
+        str | None,
+        Option(
+            metavar="HH:MM:SS:FF",
+            help="The timecode at the recording's start. In an EDL, ;FF writes drop frame.",
+        ),
     ] = None,
 ) -> None:
     """Carry labels or subtitles from the reference to the take, or back."""
     check_outputs((output, output_kind(output, format, audio)), inputs=[alignment, labels, audio])
-    found, understood = read_and_describe(
-        labels, time_unit=time_unit, fps=fps, timecode_start=timecode_start
-    )
-    say(understood)
+    stated, is_edl = stated_scale(time_unit, fps), format_for(output, format) == "edl"
+    if is_edl:
+        edl.timeline(output, fps, timecode_start)  # Refuse before the work.
+    reading = read(Reading(labels, stated, timecode_start, is_start_shared=is_edl))
+    say(describe(reading))
     mapped = Alignment.load(alignment)
-    carried, left_out = carry(mapped, found, to_reference=to_reference)
-    write_labels(carried, output, format=format, audio=audio)
+    carried, left_out = carry(mapped, reading.labels, to_reference=to_reference)
+    # An EDL goes back to a timeline like the one that it came from.
+    start = timecode_start if ";" in (timecode_start or "") else reading.edl_start or timecode_start
+    write_labels(carried, output, format=format, audio=audio, fps=fps, timecode_start=start)
     for label in left_out:
         cause = why_left_out(mapped, label, to_reference=to_reference)
         say(f"Warning: left out '{label.line}' at {format_time(label.start)}, which {cause}.")
-    say(f"Wrote {len(carried)} labels to {output}")
+    timeline = f", for a timeline that starts at {start or edl.USUAL_START}" if is_edl else ""
+    say(f"Wrote {len(carried)} labels to {output}{timeline}")

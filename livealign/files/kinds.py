@@ -82,7 +82,8 @@ MADE_SOUND = Kind("sound as livealign made it", _is_sealed_sound)
 _LABEL_HEADERS = "start,end,label|TIME,LABEL|TIME,VALUE,DURATION,LABEL|#,Name,Start,End,Length"
 LABELS = _with(
     "a file of labels as livealign writes them",
-    rf"({_LABEL_HEADERS})\r?\n|[\d.]+\t[\d.]+\t|1\s+[\d:,]+ --> |WEBVTT|\[\d+:\d\d\.\d\d\]",
+    rf"({_LABEL_HEADERS})\r?\n|[\d.]+\t[\d.]+\t|1\s+[\d:,]+ --> |WEBVTT|\[\d+:\d\d\.\d\d\]"
+    r"|TITLE: livealign markers\r?\n",
 )
 TIME_MAP = _with("a time map", r"\d+ \d+\n[\d \n]*\Z")
 

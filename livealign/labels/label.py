@@ -22,6 +22,8 @@ class Label:
         From a cue sheet: the number by which a desk knows this cue, such as "12.5". Else empty.
     is_manual : bool
         From a cue sheet: whether it waits for the operator's GO.
+    colour, note : str
+        From an EDL: the marker's colour, such as "Blue", and its note. Else empty.
     """
 
     start: float
@@ -30,6 +32,8 @@ class Label:
     markup: str = field(default="", compare=False, repr=False)
     desk_number: str = field(default="", compare=False, repr=False)
     is_manual: bool = field(default=False, compare=False, repr=False)
+    colour: str = field(default="", compare=False, repr=False)
+    note: str = field(default="", compare=False, repr=False)
 
     @property
     def line(self) -> str:

@@ -12,9 +12,8 @@ from livealign.labels.label import Label
 
 MAX_LABELS = 100_000
 
-_LEAD_IN_SECONDS = (
-    120  # Timecode often runs this long before the full hour at which a piece begins.
-)
+# Timecode often runs this long before the full hour at which a piece begins.
+LEAD_IN_SECONDS = 120
 
 
 @dataclass
@@ -27,6 +26,10 @@ class Reading:
         What the user's options say about the times.
     timecode_start : str or None
         The timecode at which the recording begins.
+    is_start_shared : bool
+        Whether `timecode_start` is the output's too, and so says nothing of other kinds of times.
+    edl_start : str or None
+        The timecode that an EDL was counted from, with a `;` if it drops frames.
     source : str
         Where the times were found, and how they were read.
     left_out : list of str
@@ -36,19 +39,21 @@ class Reading:
     path: Path
     stated: Scale = field(default_factory=Scale)
     timecode_start: str | None = None
+    is_start_shared: bool = False
+    edl_start: str | None = None
     labels: list[Label] = field(default_factory=list)
     source: str = ""
     left_out: list[str] = field(default_factory=list)
     _has_moved: bool = False
 
-    def add(self, line: int, start: float, end: float, *fields: Any) -> None:
-        """The `fields` are the rest of a `Label`."""
+    def add(self, line: int, start: float, end: float, *fields: Any, **named: Any) -> None:
+        """The `fields` and `named` are the rest of a `Label`."""
         if end < start:
             raise self.error(line, "the label ends before it starts. Check its times.")
         if start < 0 and not self._has_moved:
             self._has_moved = True
             self.warn(line, "times before the recording's start were moved to 0:00.")
-        self.labels.append(Label(max(start, 0.0), max(end, 0.0), *fields))
+        self.labels.append(Label(max(start, 0.0), max(end, 0.0), *fields, **named))
         self.check_count(len(self.labels))
 
     def check_count(self, count: int) -> None:
@@ -63,17 +68,18 @@ class Reading:
 
     def origin(self, line: int, example: str, scale: Scale, earliest: float) -> float:
         """Return what to take off times that are written like `example`."""
-        if self.timecode_start is not None and not is_number(example):
+        has_start = is_timecode(example) if self.is_start_shared else not is_number(example)
+        if self.timecode_start is not None and has_start:
             is_drop_frame = scale.is_drop_frame or ";" in example
             scale = Scale(fps=scale.fps, is_drop_frame=is_drop_frame)
             with prefixed("timecode_start: "):
                 origin = scale.seconds(self.timecode_start)
-            if earliest < origin - _LEAD_IN_SECONDS:
+            if earliest < origin - LEAD_IN_SECONDS:
                 raise self.error(
                     line, f"the times begin long before {self.timecode_start}. Check that start."
                 )
             return origin
-        if is_timecode(example) and earliest >= 3600 - _LEAD_IN_SECONDS:
+        if is_timecode(example) and earliest >= 3600 - LEAD_IN_SECONDS:
             self.warn(
                 line,
                 "the timecode was counted from 00:00:00:00. If the recording begins later, "

@@ -100,8 +100,8 @@ def test_a_result_replaces_its_own_kind(made, name):
 @pytest.mark.parametrize("format", get_args(Format))
 def test_labels_replace_labels_of_every_format(tmp_path, format):
     for labels in ([], [Label(1, 1, "a")], [Label(1, 2, "b")], [Label(3, 4, "c")]):
-        package.write_labels(labels, tmp_path / "a", format=format)
-    assert [label.text for label in package.read_labels(tmp_path / "a")] == ["c"]
+        package.write_labels(labels, tmp_path / "a", format=format, fps=25)
+    assert [label.text for label in package.read_labels(tmp_path / "a", fps=25)] == ["c"]
 
 
 def test_python_keeps_the_same_rule(made, reference):
