@@ -26,6 +26,7 @@ from livealign.studio import rubberband
 from livealign.studio.own_sound import OwnSound, own_sound
 from livealign.studio.stretch import check_sound_output, write_joined, write_stretched
 from livealign.timeline.alignment import Alignment
+from livealign.timeline.position import State
 
 
 def stretch(
@@ -70,7 +71,7 @@ def stretch(
     else:
         with progress_bar("Aligning") as progress:
             mapped = align(loaded, live, channel=channel, track=track, progress=progress)
-    if not mapped._passages:
+    if State.FOLLOWING.value not in mapped.state:
         raise InputError(f"{live}: the map follows none of it. Give the map of this take.")
     report_alignment(mapped)
     if timemap:
@@ -92,16 +93,14 @@ def stretch(
 
 
 def _hand_to_rubber_band(own: OwnSound, take: AudioFile, timemap: Path, seconds: float) -> None:
-    pieces, passage = [own.samples], own.passages[0]
-    if is_spliced := not own.is_whole or len(own.passages) > 1:
-        pieces, passage = rubberband.splice(own, seconds)
+    pieces, passage = rubberband.splice(own, seconds)
     with replacing(timemap, kinds.TIME_MAP) as file:
         file.write(rubberband.format_time_map(passage, take.sample_rate, seconds).encode())
     source = take.path
-    if is_spliced or not take.is_plain:
+    if not own.is_whole or not take.is_plain:
         source = rubberband.unused_path(timemap.with_name(f"{timemap.stem}.take.wav"))
         write_joined(pieces, take.sample_rate, source)
-        what = "without its other sound" if is_spliced else "as it was heard"
+        what = "as it was heard" if own.is_whole else "without its other sound"
         say(f"Wrote {source}: the take {what}, in a form that Rubber Band reads.")
     say("Run this. Do not add -3: that engine loses time where a take starts late.")
     print(rubberband.format_command(timemap, source, seconds))

@@ -9,11 +9,11 @@ import numpy as np
 
 from livealign.audio.files import AudioFile
 from livealign.timeline.alignment import Alignment
-from livealign.timeline.passages import SLACK_SECONDS, Passage
+from livealign.timeline.passages import SILENCE_SECONDS, SLACK_SECONDS, Passage
 from livealign.timeline.position import State
 
 _BLOCK_SECONDS, _FADE_SECONDS = 0.25, 0.005
-_QUIET_DB = 30.0  # Under the level of the playing.
+_QUIET_DB = 20.0  # Under the level of the playing.
 _SWELL_DB, _DECAY_DB_PER_SECOND = 3.0, 3.0  # An echo may beat a little, but it falls.
 _LEVEL_STEP = 101  # Few samples are enough for the level of a whole take.
 
@@ -28,19 +28,22 @@ class OwnSound:
     passages : list of Passage
         The map's, with only the rows whose sound is kept.
     is_whole : bool
-        Whether nothing was silenced.
+        Whether it can pass as it is: nothing was silenced, but for a noise in its own silences.
     """
 
     def __init__(self, alignment: Alignment, samples: np.ndarray, sample_rate: int) -> None:
         self.samples, self.sample_rate = samples, sample_rate
         self.passages = [_played(each) for each in alignment._passages]
         self._widen(alignment)
-        self.is_whole = True
+        is_silenced = False
         edges = [self.index(each.live[row]) for each in self.passages for row in (0, -1)]
         for start, stop in np.reshape([0, *edges, len(samples)], (-1, 2)).tolist():
             if stop - start > SLACK_SECONDS * sample_rate:  # Less is the step between two rows.
                 self._silence(start, stop)
-                self.is_whole = False
+                is_silenced = True
+        unmapped = max(alignment.live_time[0], len(samples) / sample_rate - alignment.live_time[-1])
+        is_clean = unmapped <= SILENCE_SECONDS and not alignment._is_foreign.any()
+        self.is_whole = len(self.passages) == 1 and (is_clean or not is_silenced)
 
     def index(self, seconds: float) -> int:
         return min(max(round(seconds * self.sample_rate), 0), len(self.samples))

@@ -31,6 +31,8 @@ def splice(take: OwnSound, duration: float) -> tuple[list[np.ndarray], Passage]:
 
     Foreign sound is cut out, and silence stands in for what the take then lacks.
     """
+    if take.is_whole:
+        return [take.samples], take.passages[0]
     rate, channels = take.sample_rate, take.samples.shape[1]
     pieces: list[np.ndarray] = []
     live, reference = [np.zeros(1)], [np.zeros(1)]

@@ -64,6 +64,15 @@ def test_other_sound_is_left_out_and_the_rest_is_in_its_place(folder, flag):
             np.testing.assert_allclose(second.argmax(axis=1), 300 + 50 * n, atol=10)
 
 
+def test_the_time_map_of_a_take_with_only_a_cough_before_it_is_for_the_take_itself(folder):
+    soundfile.write(folder / "clean.wav", np.concatenate([tone(90, 2), scale(0, 12)]), RATE)
+    make_map(("waiting", 2, 0, 0), ("following", 12, 0, 12)).save(folder / "clean.json")
+    arguments = "ref.wav", "clean.wav", "--alignment", "clean.json", "--timemap", "clean.txt"
+    assert "clean.wav" in livealign("stretch", *arguments, cwd=folder).stdout
+    times, places = np.loadtxt(folder / "clean.txt", ndmin=2).T
+    np.testing.assert_allclose(times - places, 2 * RATE, atol=1)
+
+
 def test_a_map_that_follows_nothing_is_refused(folder):
     make_map(("searching", 9, 0, 9)).save(folder / "lost.json")
     arguments = "ref.wav", "take.wav", "--alignment", "lost.json", "-o", "lost.wav"
