@@ -15,7 +15,8 @@ from livealign import Alignment
 
 
 def errors_ms(alignment, places, start=0.0):
-    return 1000 * np.abs(alignment.to_reference(start + live_time(places)) - places)
+    errors = 1000 * np.abs(alignment.to_reference(start + live_time(places)) - places)
+    return np.where(np.isnan(errors), np.inf, errors)
 
 
 def memory_mb(process):

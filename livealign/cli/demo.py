@@ -87,7 +87,8 @@ def _measure(night: Night, log: Path, maps: dict[int, Alignment], plot: Path) ->
         truths[piece.name] = truth = Events(start + piece.live_times, piece.reference_times)
         live_time, reference_time = logged[:2, logged[2] == number]
         live.append(cue_errors(live_time, reference_time, truth))
-        offline.append(piece.reference_times - maps[number].to_reference(truth[0]))
+        early = piece.reference_times - maps[number].to_reference(truth[0])
+        offline.append(np.where(np.isnan(early), np.inf, early))  # As a cue that never fires.
     errors = {"live": np.concatenate(live), "offline": np.concatenate(offline)}
     print(f"Errors at the {len(errors['live'])} notes played:")
     for name, signed in errors.items():
