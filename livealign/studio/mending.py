@@ -47,7 +47,7 @@ def check_map(alignment: Alignment, path: Path, reference: Sound, take: Sound) -
             )
     is_playing = alignment.piece is not None or PLAYING_NAME.search(path.stem)
     is_whole = not is_playing and alignment.live_time[0] == 0 and _is_our_map(path)
-    if is_whole and take.duration > end + _SLACK_SECONDS < _counted_seconds(take):
+    if is_whole and _ends_after(take, end + _SLACK_SECONDS):
         raise InputError(
             f"{path}: is the map of a take of {format_time(end)}, but {take.path} is "
             f"{format_time(take.duration)} long. {remedy}"
@@ -120,6 +120,10 @@ def _is_our_map(path: Path) -> bool:
 
 def _ends_before(sound: Sound, seconds: float) -> bool:
     return sound.duration < seconds and _counted_seconds(sound) < seconds
+
+
+def _ends_after(sound: Sound, seconds: float) -> bool:
+    return sound.duration > seconds and _counted_seconds(sound) > seconds
 
 
 def _counted_seconds(sound: Sound) -> float:

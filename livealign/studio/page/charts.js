@@ -29,8 +29,12 @@ function drawChart({ element, lane, range, paint, isTime }) {
     const points = [];
     times.forEach((time, n) => {
       const isNear = (times[n + 1] ?? time) >= lane.start && (times[n - 1] ?? time) <= lane.end;
-      if (Math.abs(time - times[n - 1]) > maxStep) points.push(null);
-      points.push(isNear && values[n] !== null ? [sheet.x(time), y(values[n])] : null);
+      const isDrawn = isNear && values[n] !== null;
+      if (points.at(-1) && (!isDrawn || Math.abs(time - times[n - 1]) > maxStep)) points.push(null);
+      if (!isDrawn) return;
+      const point = [sheet.x(time), y(values[n])], last = points.at(-1);
+      // A night has a hundred points for each pixel.
+      if (!last || Math.abs(point[0] - last[0]) + Math.abs(point[1] - last[1]) >= 1) points.push(point);
     });
     sheet.line(points, colour, width);
   });

@@ -118,8 +118,10 @@ function verdict(cue) {
 // A triangle where each cue fired, with a bar to where it was due. A cross for one that did not fire.
 function drawCues() {
   const sheet = new Sheet(byId("cue-marks"), takeLane), y = sheet.height - 7;
-  let freeFrom = -Infinity;
-  for (const cue of view.take.cues) {
+  const taken = [];
+  sheet.pen.globalCompositeOperation = "destination-over";
+  // In a crowd, the cues that went wrong lie on top and have the first claim to a label.
+  for (const cue of view.take.cues.toSorted((a, b) => isOnTime(a) - isOnTime(b))) {
     const x = sheet.x(cue.time ?? cue.due), colour = isOnTime(cue) ? GREEN : RED;
     if (cue.outcome === "timed") sheet.line([[x, y], [sheet.x(cue.due), y], [sheet.x(cue.due), y + 7]], colour, 2);
     if (x < -5 || x > sheet.width + 5) continue;
@@ -127,9 +129,11 @@ function drawCues() {
     const cross = [[x - 4, y - 4], [x + 4, y + 4], null, [x + 4, y - 4], [x - 4, y + 4]];
     sheet.line(["skipped", "missed"].includes(cue.outcome) ? cross : triangle, colour, 2);
     const label = `${cue.label.slice(0, 24) || cue.number}: ${cue.outcome === "unplaced" ? "no place" : verdict(cue)}`;
-    if (x < freeFrom) continue;
+    if (taken.some(([left, right]) => left <= x && x < right)) continue;
+    const end = x + sheet.pen.measureText(label).width + 10;
+    if (taken.some(([left]) => x < left && left < end)) continue;
     sheet.text(label, x - 4, 13, colour);
-    freeFrom = x + sheet.pen.measureText(label).width + 10;
+    taken.push([x, end]);
   }
 }
 

@@ -55,7 +55,7 @@ function switchTo(take) {
   const map = isOtherTake ? take.maps[0] : view.map, wasPlaying = isPlaying() && !player.excerpts.length;
   const time = from.cursor ?? from.focus, name = from.recording.name;
   const place = from === takeLane ? toReference(view.map, time) : time;
-  const target = take ? toTake(map, place, isOtherTake ? take.recording.audio.currentTime : takeLane.focus) : place;
+  const target = take ? toTake(map, place, isOtherTake ? take.recording.audio.currentTime : (takeLane.cursor ?? takeLane.focus)) : place;
   showMap(take ?? view.take, map);
   if (target === null) {
     if (isOtherTake && place !== null) go(referenceLane, place);

@@ -52,7 +52,7 @@ function showMap(take, map) {
 }
 
 function counterpart(lane, time) {
-  return lane === takeLane ? toReference(view.map, time) : toTake(view.map, time, takeLane.focus);
+  return lane === takeLane ? toReference(view.map, time) : toTake(view.map, time, takeLane.cursor ?? takeLane.focus);
 }
 
 // Bring the reference under the moment of the take that is in focus.
