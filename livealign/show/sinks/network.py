@@ -18,6 +18,10 @@ class Destination(NamedTuple):
     port: int
 
     @property
+    def family(self) -> socket.AddressFamily:
+        return socket.AF_INET6 if ":" in self.ip_address else socket.AF_INET
+
+    @property
     def is_loopback(self) -> bool:
         return ip_address(self.ip_address).is_loopback
 
@@ -63,7 +67,7 @@ def parse_listening_address(value: str | int) -> Destination:
 
 
 def bind(address: Destination, kind: socket.SocketKind) -> socket.socket:
-    bound = socket.socket(socket.AF_INET6 if ":" in address.ip_address else socket.AF_INET, kind)
+    bound = socket.socket(address.family, kind)
     try:
         if kind == socket.SOCK_STREAM and os.name == "posix":  # So that a restart need not wait.
             bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
