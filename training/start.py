@@ -42,6 +42,7 @@ def first_guess(net: Net, energy: float) -> Parameters:
             first_gain=0.1,
             least_gain=0.01,
             settling_frames=10.0,
+            octave_margin=0.2,
         ),
         Searching(
             sharpness=6.0 / energy,

@@ -23,11 +23,11 @@ from livealign.model.prior import KEYS
 from livealign.model.states import STATES, probability_near, quantile, slide
 from livealign.model.transitions import Transitions, initial_distribution, initial_mean_tempo
 
-_WIDTH, _BEHIND = 512, 192  # Frames in all, and behind the place. Rests are often cut short.
+_WIDTH = 512  # In frames: more than the search can tell apart.
+_MIDDLE = _WIDTH // 2
 # The statistics are running means, over a tenth of a second up to several seconds.
 RATES = 0.1 / 4.0 ** np.arange(4, dtype=np.float32)
 STATISTICS = len(RATES), 12
-_OCTAVE_MARGIN = 1.2  # Another octave must fit this much better, or doubled parts would flip it.
 
 
 class _Memory(NamedTuple):
@@ -63,12 +63,12 @@ class Beam:
         self.piece, self.semitones, self.tempo, self.held = piece, semitones, tempo, held
         self.place = self.leading_edge = place
         self.trailing_edge = place - COARSE_FRAMES
-        self.frames, self._tuned_frames, self._first = 0, 0.0, round(place) - _BEHIND
+        self.frames, self._tuned_frames, self._first = 0, 0.0, round(place) - _MIDDLE
         self.statistics, transitions = (
             np.zeros(STATISTICS, np.float32),
             piece.parameters.transitions,
         )
-        prior = np.exp(-np.abs(np.arange(_WIDTH) - _BEHIND) / COARSE_FRAMES).clip(1e-12)
+        prior = np.exp(-np.abs(np.arange(_WIDTH) - _MIDDLE) / COARSE_FRAMES).clip(1e-12)
         marginal = (prior / prior.sum()).astype(np.float32)
         posterior = initial_distribution(STATES, transitions, marginal, held, log(tempo))
         self._memory = _Memory(
@@ -148,10 +148,10 @@ def _step(
     _add_statistics(
         memory.statistics, rows, marginal, frame, vector, median, evidence, held, deviation
     )
-    pitch = _compare_pitches(memory.octave_fits, written.frames, frame, first + median)
-    if abs(median - _BEHIND) >= COARSE_FRAMES:
-        slide(posterior, marginal, median - _BEHIND)
-        first += median - _BEHIND
+    pitch = _compare_pitches(reading, memory.octave_fits, written.frames, frame, first + median)
+    if abs(median - _MIDDLE) >= COARSE_FRAMES:
+        slide(posterior, marginal, median - _MIDDLE)
+        first += median - _MIDDLE
     return first, places, (tempo, held), pitch
 
 
@@ -206,13 +206,13 @@ def _add_statistics(
 
 @kernel
 def _compare_pitches(
-    octave_fits: np.ndarray, frames: np.ndarray, frame: np.ndarray, place: int
+    reading: Reading, octave_fits: np.ndarray, frames: np.ndarray, frame: np.ndarray, place: int
 ) -> tuple[float, float, int]:
     """Return how sharp the frame is, how well it fits, and by how many octaves it is out."""
     for row in range(3):
         fit = pitch_evidence(frames, frame, place, (row - 1) * OCTAVE_BANDS)
         octave_fits[row] += RATES[-1] * (fit - octave_fits[row]) + 1e-20
     best = np.argmax(octave_fits)
-    is_better = octave_fits[best] > _OCTAVE_MARGIN * octave_fits[1]
+    is_better = octave_fits[best] > (1 + reading.octave_margin) * octave_fits[1]
     sharpness = pitch_evidence(frames, frame, place, 1) - pitch_evidence(frames, frame, place, -1)
     return sharpness, pitch_evidence(frames, frame, place, 0), int(best - 1) * is_better

@@ -5,17 +5,16 @@ import numpy as np
 from livealign.follow.beam import RATES, Beam
 from livealign.follow.tracker import Tracker
 from livealign.frames.bands import FRAME_RATE_HZ
-from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES, SURE
+from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES
 from livealign.model.embedding import AGES
 from livealign.model.emissions import COARSE_FRAMES
 from livealign.model.prior import NEAR_FRAMES, Mode, Where
 from livealign.timeline.position import State
 
 _EASING = 0.25  # The share of a gap that is closed in one frame, so that video can keep up.
-# Ahead of the music, the position slows to this share of the tempo, and to half of that at this
-# lead. Video then never freezes, and a wait of two seconds takes it under a tenth further.
-_CREEP, _CREEP_SECONDS = 0.2, 0.01
-_BEGUN_SHARE = 0.6  # Chance reaches about half of a right passage's similarity.
+# Ahead of the music, the position slows to this share of the tempo, divided by one more than its
+# lead in frames. Video then never freezes, and a wait of two seconds takes it a tenth further.
+_CREEP = 0.2
 _RESTING_STATES = {
     Mode.BEFORE: State.WAITING,
     Mode.PLAYING: State.SEARCHING,
@@ -27,7 +26,7 @@ _RESTING_STATES = {
 
 def creep(lead_seconds: float) -> float:
     """Return the share of the tempo at which a position moves that is ahead of the music."""
-    return _CREEP / (1 + max(lead_seconds, 0) / _CREEP_SECONDS)
+    return _CREEP / (1 + max(lead_seconds, 0) * FRAME_RATE_HZ)
 
 
 class Playhead:
@@ -62,12 +61,12 @@ class Playhead:
         tracker, beam = self._tracker, self._tracker.beam
         # Once sure of a beam, it stays so for as long as that is likely.
         is_kept = self.is_sure and beam is self._trusted and tracker.likely_frames > 0
-        self.is_sure = tracker.is_sure or is_kept
+        self.is_sure = tracker.is_proven or is_kept
         if self.is_sure and self._land():
             return
         if tracker.is_following and self._reaches_beam(self.piece, self.place):
             self._follow(beam)
-        elif self.is_sure or tracker.probability > SURE or tracker.likely_frames > PASSAGE_FRAMES:
+        elif self.is_sure or tracker.likely_frames > PASSAGE_FRAMES:
             self._jump(tracker.where)
             self.state = State.FOLLOWING
         else:
@@ -117,13 +116,16 @@ class Playhead:
     def _change_point(self) -> float:
         """Return where the beam's passage began, so that a cue on its first note still fires."""
         beam, (_, places, similarities) = self._tracker.beam, self._tracker.retrace()
-        recent = similarities[places > beam.place - NEAR_FRAMES + PLACE_FRAMES]
-        threshold = _BEGUN_SHARE * recent[: PASSAGE_FRAMES // COARSE_FRAMES].mean()
+        # A cue is stale by the clock, so a slow performance reaches back over fewer places.
+        earliest = beam.place - NEAR_FRAMES * min(beam.mean_tempo, 1)
+        recent = similarities[places > earliest + PLACE_FRAMES]
+        usual = recent[: PASSAGE_FRAMES // COARSE_FRAMES].mean()
+        threshold = beam.piece.parameters.searching.par * usual
         place = float(places[np.argmax(np.cumsum(recent - threshold))])
         place -= AGES[-1]  # The embedding shows a new passage late.
         top = beam.piece.span.top
         # A piece that was not awaited began at its top, though its first notes went unrecognised.
-        is_new = self.played.piece != self._tracker.where.piece and beam.place < top + NEAR_FRAMES
+        is_new = self.played.piece != self._tracker.where.piece and top > earliest
         return top if is_new or place < top + PLACE_FRAMES else place
 
     def _rest(self) -> None:

@@ -1,8 +1,9 @@
 """One playing of a piece, and what it means when that is heard no more."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 
+from livealign.follow.proof import Proof
 from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES
 from livealign.model.prior import NEAR_FRAMES, Expectation, Mode, Span, Where
 
@@ -15,6 +16,7 @@ class Playing:
     sure_frames: int = 0
     absent_frames: int = 0  # Since it was last followed.
     furthest: float = -inf  # The latest place that it has probably reached.
+    proof: Proof = field(default_factory=Proof)  # It holds across jumps within the piece.
 
     def is_false_start(self, home: Where, span: Span) -> bool:
         """Whether it has come to so little that it is to be taken back."""

@@ -10,7 +10,7 @@ the prior or the posterior has weight, and in one stretch of the rest, which mov
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from math import exp
+from math import exp, log
 
 import numpy as np
 
@@ -86,6 +86,7 @@ class Search:
         odds = self.order.odds(home.piece, other_piece_odds(prior, expectation))
         for number in self._awaited_only - {home.piece}:
             odds[number] = 0.0
+        self._expectation, self._piece_odds = expectation, odds
         entering, kept = enter * self.at_home / sum(odds), self._scale * (1 - leave)
         total = at_home = (1 - enter) * self.at_home + leave * (1 - self.at_home)
         highest, self._steps = -1.0, self._steps + 1
@@ -139,6 +140,15 @@ class Search:
     def prior(self, where: Where) -> float:
         """Return the prior probability of being near this place, within its piece."""
         return float(total_of(self._priors[where.piece][_near(where.place)]))
+
+    def surprise(self, where: Where) -> float:
+        """Return the log of the prior odds against this state, beside going on from home."""
+        home, piece = self._expectation.home, self._pieces[where.piece]
+        odds = self._piece_odds[where.piece] * self.prior(where) / (self.prior(home) + 1e-9)
+        expected = home.semitones if where.piece == home.piece else piece.limits.first_guess
+        if self._row(where.piece, where.semitones) != self._row(where.piece, expected):
+            odds *= key_odds(piece.parameters.prior, self._expectation, where.piece)
+        return -log(min(odds, 1) + 1e-9)
 
     def _near(self, where: Where, frames: float = SAME_FRAMES) -> np.ndarray:
         row = self._row(where.piece, where.semitones)

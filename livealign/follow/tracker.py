@@ -10,6 +10,7 @@ from livealign.follow.beam import Beam
 from livealign.follow.ear import Heard
 from livealign.follow.history import History, Retraced
 from livealign.follow.playing import Playing
+from livealign.follow.proof import Proof
 from livealign.follow.search import SAME_FRAMES, Search
 from livealign.frames.extractor import Content
 from livealign.model.detector import LIKELY, PASSAGE_FRAMES, PLACE_FRAMES, SURE, detect
@@ -20,10 +21,9 @@ from livealign.model.prior import NEAR_FRAMES, Expectation, Mode, Where
 
 _UNLIKELY = 0.25  # Following goes on down to this, so that the state does not flicker.
 # Factors on the detector's odds, where real nights differ from those that it was fitted to.
-_RESTART_ODDS = 0.3  # After the end, it is nearly always another piece that begins.
+_RESTART_ODDS = 0.3  # After the end of a lone piece, it is nearly always another that begins.
 _JUMP_ODDS = 8.0  # Real music repeats itself exactly far less often.
 _OPENING_ODDS = 5.0  # In a set list, whatever else may begin is a rival in the search.
-_PROBATION_FRAMES = 200  # Among all pieces, places and keys, chance makes it sure for a moment.
 
 _FINE, _CONTEXT = prod(beam.STATISTICS), len(Mode) + 11
 STATISTICS = _FINE + prod(history.STATISTICS) + _CONTEXT
@@ -42,6 +42,8 @@ class Tracker:
         For how long this beam has been likely, without a break.
     is_sure : bool
         Whether it is high enough to act on. The beam's state then becomes home.
+    is_proven : bool
+        Whether it has been so for long enough to fire cues.
     statistics : np.ndarray
         What the detector was given.
     order : RunningOrder
@@ -62,7 +64,7 @@ class Tracker:
         self.expectation = expectation
         self._playing = self._playing_before = Playing(expectation)
         self.probability = self.confidence = 0.0
-        self.is_following = self.is_sure = False
+        self.is_following = self.is_sure = self.is_proven = False
         self.likely_frames = 0
         self._tempo, self._frames = 1.0, 0
         self._usual_fits = np.zeros(2)  # How alike the two sides sound when the place is right.
@@ -145,23 +147,11 @@ class Tracker:
         home, reach_frames = self.expectation.home, self.expectation.reach_frames
         is_far = where.piece == home.piece and not where.is_near(home, reach_frames)
         self._is_jump = self._is_confirmed and is_far and not is_home
-        self._probation_frames = self._probation_for(where)
+        self._proof = self._playing.proof
+        if not (self._is_confirmed and where.piece == home.piece):
+            self._proof = Proof(0.0 if is_home else self._search.surprise(where))
         piece, held = self.pieces[where.piece], LIKELY if is_home else 0.0
         self.beam = Beam(piece, where.place, where.semitones, held=held, tempo=self._tempo)
-
-    def _probation_for(self, where: Where) -> int:
-        """Return for how long a new beam must be sure before that counts."""
-        home, top = self.expectation.home, self.top_of(where.piece)
-        is_same_piece = where.piece == home.piece
-        is_at_home = home.place - NEAR_FRAMES < where.place < self._entry.place + NEAR_FRAMES
-        if is_same_piece and self.expectation.is_fresh:
-            return 0 if is_at_home or self._is_confirmed else _PROBATION_FRAMES
-        if not self._is_set_list or (is_at_home and where.is_near(home, inf)):
-            return 0
-        if where.place > top.place + NEAR_FRAMES:
-            return _PROBATION_FRAMES
-        # Any chord opens some piece in some key.
-        return PLACE_FRAMES if where.is_near(top, inf) else 2 * PLACE_FRAMES
 
     def _update_expectation(self) -> None:
         (mode, home, unheard_frames), at_home = self.expectation, self._search.at_home
@@ -205,9 +195,7 @@ class Tracker:
         if mode is Mode.BEFORE and not self._is_from_home:  # Any chord is somewhere in the piece.
             is_likely = self.likely_frames > PASSAGE_FRAMES or self.probability > SURE
         self.is_following = is_likely or (self.is_following and self.probability > _UNLIKELY)
-        if self.probability > SURE and self.beam.place < self.beam.piece.span.last_note:
-            self._probation_frames -= 1
-        self.is_sure = self.probability > SURE and self._probation_frames <= 0
+        self._weigh_evidence()
         playing = self._playing
         playing.absent_frames = 0 if self.is_following else playing.absent_frames + 1
         if self.is_sure:
@@ -221,9 +209,20 @@ class Tracker:
         elif self.expectation.mode is Mode.BEFORE:
             self._tempo, self._usual_fits[:] = 1.0, 0
 
+    def _weigh_evidence(self) -> None:
+        (mode, home, _), where, proof = self.expectation, self.where, self._proof
+        if mode in (Mode.BEFORE, Mode.AFTER):
+            start = self._entry if where.piece == home.piece else self.top_of(where.piece)
+            proof.unrecognised_frames = where.place - start.place
+        if where.place < self.beam.piece.span.last_note:
+            proof.add(self.probability)
+        # In a set list, a false find would take the place of the piece that is awaited.
+        self.is_sure = self.probability > SURE and (proof.outweighs_prior or not self._is_set_list)
+        self.is_proven = self.is_sure and proof.is_complete
+
     def _odds(self) -> float:
         if self.expectation.mode is Mode.AFTER:
-            return _RESTART_ODDS if self._number in self.order.played else 1.0
+            return 1.0 if self._is_set_list else _RESTART_ODDS
         return _OPENING_ODDS if self._is_opening() else _JUMP_ODDS if self._has_jumped() else 1.0
 
     def _confirm(self) -> None:
@@ -234,7 +233,7 @@ class Tracker:
             if mode is not Mode.BEFORE and 2 * home.place > self.pieces[home.piece].span.last_note:
                 self.order.played.add(home.piece)
         self._playing.sure_frames += 1
-        self._playing.furthest = where.place
+        self._playing.furthest, self._playing.proof = where.place, self._proof
         self.expectation = Expectation(Mode.PLAYING, where)
 
     def _is_opening(self) -> bool:

@@ -28,6 +28,7 @@ class Reading(NamedTuple):
     first_gain: float
     least_gain: float
     settling_frames: float
+    octave_margin: float  # Another octave must fit so much better, or doubled parts would flip it.
 
 
 class Searching(NamedTuple):

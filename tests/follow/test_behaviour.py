@@ -142,6 +142,13 @@ def test_a_different_piece_is_seldom_followed(reference):
     assert np.mean(run.confidence > 0.8) < 0.02
 
 
+@pytest.mark.parametrize("seed", [14, 24])
+def test_another_piece_that_is_briefly_taken_for_this_one_may_fire_no_cue(reference, seed):
+    run = Run(reference, stage.other_piece(seed).audio[: 10 * RATE])
+    assert run.confidence.max() > 0.5
+    assert np.isnan(run.cue_time).all()
+
+
 @pytest.mark.parametrize("speed", [0.55, 1.8])
 def test_it_follows_and_reports_about_half_to_twice_the_tempo(reference, speed):
     take = perform(1.0, (0, 24), speed=speed)

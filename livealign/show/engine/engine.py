@@ -183,7 +183,8 @@ class Engine:
             position = replace(position, state=State.SEARCHING, confidence=0.0, cue_time=None)
         has_jumped = position.jumps != before.position.jumps
         if has_jumped and piece.has_reference and not is_commanded:
-            self._move_cue_pointer(position, is_new=position.piece != before.position.piece)
+            was_unheard = not self._set_list.pieces[before.position.piece - 1].has_reference
+            self._move_cue_pointer(position, is_late_entry=was_unheard)
         self._clock.update(position, now, piece.duration)
         skipped: list[Cue] = []
         due, self._due = self._due, []
@@ -209,12 +210,12 @@ class Engine:
         for cue in due:
             self._emit(events.CueFired(live_time, cue))
 
-    def _move_cue_pointer(self, position: Position, *, is_new: bool) -> None:
+    def _move_cue_pointer(self, position: Position, *, is_late_entry: bool) -> None:
         cue_list = self._set_list.current.cue_list
         target = position.reference_time if position.cue_time is None else position.cue_time
         # The top is just before the first sound, but cues before that belong to it.
         # A piece that the show enters late, from a speech, has begun at its top all the same.
-        if 0 <= target - self._set_list.top <= is_new * _LATE_ENTRY_SECONDS:
+        if 0 <= target - self._set_list.top <= is_late_entry * _LATE_ENTRY_SECONDS:
             target = 0.0
         if position.cue_time is not None:
             cue_list.follow_jump(target)

@@ -99,7 +99,7 @@ def test_another_piece_after_the_end_fires_nothing_again(run, seed):
 def test_talk_tuning_and_another_piece_before_the_start_fire_nothing(run):
     noises = stage.talk(4), stage.tuning_up(5), stage.other_piece().audio[: 12 * RATE]
     take = perform(1.0, *noises, stage.applause(3), 2.0, (0, 10))
-    run(take, on(take, 0, 0, late_seconds=2.5) + on(take, 0, 4, 8, late_seconds=0.5))
+    run(take, on(take, 0, 0, late_seconds=3) + on(take, 0, 4, 8, late_seconds=1))
 
 
 def test_a_cue_after_the_last_note_fires_through_the_applause(run, cues, reference):

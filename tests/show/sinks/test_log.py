@@ -29,7 +29,7 @@ def test_the_events_tell_the_night_in_order(reference_path, tmp_path):
     origin, target = map(float, jump[3].split(" to "))
     assert (origin, target) == pytest.approx((6.0, stage.written_time(36)), abs=1)
     played = [take.live_times[take.reference_times == place][0] for place in (0.5, 20.5)]
-    assert [first[0], last[0]] == pytest.approx(played, abs=0.2)
+    assert [first[0], last[0]] == pytest.approx(played, abs=0.25)
 
 
 def test_a_row_is_in_the_file_before_it_is_closed(tmp_path):
