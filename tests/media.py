@@ -31,6 +31,21 @@ def write_media(path, codec, *tracks, rate=48000, picture_seconds=0, default=Non
     return path
 
 
+def write_film(path, seconds, *, codec="libvpx", size=(64, 36)):
+    """Write a silent video that browsers play: a moving ramp, with a key frame each second."""
+    width, height = size
+    with av.open(str(path), "w") as container:
+        video = container.add_stream(codec, rate=25, width=width, height=height)
+        video.gop_size = 25
+        for number in range(25 * seconds):
+            ramp = (np.arange(width) + 4 * number).astype(np.uint8)
+            picture = av.VideoFrame.from_ndarray(np.tile(ramp, (height, 1)), "gray")
+            picture.pts = number
+            container.mux(video.encode(picture))
+        container.mux(video.encode(None))
+    return path
+
+
 def _picture(container, seconds):
     video, packets = container.add_stream("mpeg4", rate=5, width=32, height=32), []
     for number in range(5 * seconds):

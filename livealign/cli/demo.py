@@ -103,5 +103,5 @@ def _measure(night: Night, log: Path, maps: dict[int, Alignment], plot: Path) ->
 
 def _say_and_open_monitor(message: str) -> None:
     say(message)
-    if url := re.search(r"http://\S+", message):
+    if url := re.search(r"(?<=monitor is at )\S+", message):
         Thread(target=webbrowser.open, args=[url[0]], daemon=True).start()  # Some browsers block.

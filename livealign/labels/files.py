@@ -114,6 +114,8 @@ def write_labels(
     chosen, audio = format_for(path, format), Path(audio) if audio else None
     if any(x.is_manual or x.desk_number not in ("", str(n)) for n, x in enumerate(ordered, 1)):
         warnings.warn(f"{path}: left out the cues' numbers and manual marks.", stacklevel=2)
+    if any(text not in ("", x.text) for x in ordered for _, text in x.translations):
+        warnings.warn(f"{path}: left out the other languages.", stacklevel=2)
     if chosen != "edl" and any(label.note for label in ordered):
         warnings.warn(f"{path}: left out the markers' notes, which only .edl keeps.", stacklevel=2)
     with replacing(path, output_kind(path, format, audio)) as file:
@@ -161,14 +163,14 @@ def read(reading: Reading) -> Reading:
         text = read_text(path)
         if text.count("\n") > MAX_LINES:
             raise InputError(f"{path}: has over {MAX_LINES} lines. Split it.")
-        _reader_of(text)(text, reading)
+        reader_of(text)(text, reading)
     if not reading.labels:
         raise InputError(f"{path}: holds no labels. Export markers with their times.")
     reading.labels = sorted(map(_composed, reading.labels), key=lambda label: label.start)
     return reading
 
 
-def _reader_of(text: str) -> Callable[[str, Reading], None]:
+def reader_of(text: str) -> Callable[[str, Reading], sheets.Sheet | None]:
     if subtitles.is_webvtt(text):
         return subtitles.read_subtitles
     if edl.is_edl(text):

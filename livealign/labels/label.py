@@ -24,6 +24,8 @@ class Label:
         From a cue sheet: whether it waits for the operator's GO.
     colour, note : str
         From an EDL: the marker's colour, such as "Blue", and its note. Else empty.
+    translations : tuple
+        From a cue sheet: a language's code and the text in it, for each column that has one.
     """
 
     start: float
@@ -34,6 +36,7 @@ class Label:
     is_manual: bool = field(default=False, compare=False, repr=False)
     colour: str = field(default="", compare=False, repr=False)
     note: str = field(default="", compare=False, repr=False)
+    translations: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
 
     @property
     def line(self) -> str:

@@ -30,6 +30,8 @@ class Reading:
         Whether `timecode_start` is the output's too, and so says nothing of other kinds of times.
     edl_start : str or None
         The timecode that an EDL was counted from, with a `;` if it drops frames.
+    lines : list of int
+        Where each label was found, in the order in which they were added.
     source : str
         Where the times were found, and how they were read.
     left_out : list of str
@@ -42,6 +44,7 @@ class Reading:
     is_start_shared: bool = False
     edl_start: str | None = None
     labels: list[Label] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
     source: str = ""
     left_out: list[str] = field(default_factory=list)
     _has_moved: bool = False
@@ -54,6 +57,7 @@ class Reading:
             self._has_moved = True
             self.warn(line, "times before the recording's start were moved to 0:00.")
         self.labels.append(Label(max(start, 0.0), max(end, 0.0), *fields, **named))
+        self.lines.append(line)
         self.check_count(len(self.labels))
 
     def check_count(self, count: int) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import islice, takewhile
+from typing import NamedTuple
 
 from livealign.errors import prefixed
 from livealign.files.cells import Row, unprotect
@@ -11,6 +12,7 @@ from livealign.files.table import Table, name_lines
 from livealign.files.units import looks_like_time
 from livealign.labels.headed import headed_layout
 from livealign.labels.headless import headless_layout
+from livealign.labels.languages import language_columns, translations_in
 from livealign.labels.layout import Layout, columns_of, split_span
 from livealign.labels.operating import OperatingColumns
 from livealign.labels.reading import MAX_LABELS, Reading
@@ -21,12 +23,23 @@ from livealign.labels.vocabulary import NAMES
 _NO_TIME_YET = re.compile(r"[#?]|(nan|inf|null|none|n/?a|tb[acd]|todo|x+|-+)$", re.I)
 
 
-def read_sheet(text: str, reading: Reading) -> None:
+class Sheet(NamedTuple):
+    """How a sheet with columns was understood."""
+
+    table: Table
+    rows: list[Row]  # One for each label.
+    layout: Layout
+    operating: OperatingColumns
+    languages: dict[str, int]
+    timing: Timing
+
+
+def read_sheet(text: str, reading: Reading) -> Sheet | None:
     table = Table(text, reading.path, NAMES)
     listed = without_hashes(text)
     if len(table.roles) < 2 and (form := typed_form(listed, table.delimiter)):
         _read_list(listed, form, reading)
-        return
+        return None
     rows = list(islice(table, MAX_LABELS + 1))
     is_numbered = not rows  # With `#`, unless every row is out of use.
     if is_numbered:
@@ -37,7 +50,7 @@ def read_sheet(text: str, reading: Reading) -> None:
     if not table.header.cells:
         rows = _below_titles(table, rows, reading)
     if not rows:
-        return
+        return None
     columns = columns_of(rows)
     if table.header.cells:
         layout = headed_layout(table, columns, reading)
@@ -48,11 +61,14 @@ def read_sheet(text: str, reading: Reading) -> None:
         if layout.doubt:
             reading.warn(rows[0].line, layout.doubt)
     _check_titles(table, layout, reading)
-    if rows and not (is_numbered and layout.start == 0):
-        times = {layout.start, layout.end, layout.duration}
-        operating = OperatingColumns.find(table, columns, times)
-        _add_labels(table, rows, layout, operating, reading)
-        _account_for_columns(table, rows, layout, operating, reading)
+    if not rows or (is_numbered and layout.start == 0):
+        return None
+    operating = OperatingColumns.find(table, columns, {layout.start, layout.end, layout.duration})
+    timing = Timing(reading, layout, table.headings, [*table.titles, *table.comments])
+    sheet = Sheet(table, rows, layout, operating, language_columns(table), timing)
+    _add_labels(sheet, reading)
+    _account_for_columns(sheet, reading)
+    return sheet
 
 
 def _read_list(text: str, form: re.Pattern[str], reading: Reading) -> None:
@@ -141,10 +157,8 @@ def _without_headlines(
     return [row for row in rows if row.line not in lines]
 
 
-def _add_labels(
-    table: Table, rows: list[Row], layout: Layout, operating: OperatingColumns, reading: Reading
-) -> None:
-    timing = Timing(reading, layout, table.headings, [*table.titles, *table.comments])
+def _add_labels(sheet: Sheet, reading: Reading) -> None:
+    table, rows, layout, operating, languages, timing = sheet
     has_tabs = table.delimiter == "\t"
     for row, (start, end) in zip(rows, timing.spans(rows), strict=True):
         text = row.cell(layout.text)
@@ -152,17 +166,20 @@ def _add_labels(
             joint = " " if has_tabs else f"{table.delimiter} "
             text = joint.join(filter(None, row.cells[layout.text :]))
         text = text if has_tabs else unprotect(text)
-        reading.add(row.line, start, end, text, "", *operating.read(row, reading))
+        operated, others = operating.read(row, reading), translations_in(row, languages)
+        reading.add(row.line, start, end, text, "", *operated, translations=others)
     reading.source = f"{table.title_of(layout.start)}, as {timing.description}"
     for name, column in ("ends", layout.end), ("lengths", layout.duration), ("text", layout.text):
         if column is not None and any(row.cell(column) for row in rows):
             reading.source += f"; {name} from {table.title_of(column)}"
 
 
-def _account_for_columns(
-    table: Table, rows: list[Row], layout: Layout, operating: OperatingColumns, reading: Reading
-) -> None:
+def _account_for_columns(sheet: Sheet, reading: Reading) -> None:
+    table, rows, layout, operating, languages, _ = sheet
+    if languages:
+        reading.source += f"; languages {', '.join(languages)}"
     used = {layout.start, layout.end, layout.duration, layout.text, layout.unit, *layout.spare}
+    used |= set(languages.values())
     running = [str(n) for n in range(1, len(rows) + 1)]
     for number, column in columns_of(rows).items():
         if number in operating:

@@ -130,14 +130,14 @@ def _unescaped(text: str) -> str:
 
 def format_srt(labels: Sequence[Label]) -> str:
     return "".join(
-        f"{number}\n{timing.replace('.', ',')}\n{_as_text(html.unescape(x.markup) or x.text)}\n"
+        f"{number}\n{timing.replace('.', ',')}\n{as_payload(html.unescape(x.markup) or x.text)}\n"
         for number, (timing, x) in enumerate(_timed(labels), 1)
     )
 
 
 def format_vtt(labels: Sequence[Label]) -> str:
     return "WEBVTT\n\n" + "".join(
-        f"{timing}\n{_as_text(x.markup or html.escape(x.text, quote=False))}\n"
+        f"{timing}\n{as_payload(x.markup or html.escape(x.text, quote=False))}\n"
         for timing, x in _timed(labels)
     )
 
@@ -152,7 +152,7 @@ def _timed(labels: Sequence[Label]) -> Iterator[tuple[str, Label]]:
         yield " --> ".join(format_time(t, decimals=3, hours=True) for t in (each.start, end)), each
 
 
-def _as_text(text: str) -> str:
+def as_payload(text: str) -> str:
     """Return lines of which none ends the subtitle, or reads as the times of another."""
     lines = [line for line in text.split("\n") if line.strip()]
     return "".join(

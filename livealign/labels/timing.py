@@ -36,12 +36,12 @@ class Timing:
 
     def spans(self, rows: Sequence[Row]) -> list[tuple[float, float]]:
         spans = [self._span(row) for row in rows]
-        scale = self._scale(self._layout.start, rows[0].cell(self._layout.unit))
+        scale = self.scale(self._layout.start, rows[0])
         cells = [split_span(row.cell(self._layout.start))[0] for row in rows]
         self.description = scale.describe(cells[0])
         for column in self._layout.start, self._layout.end, self._layout.duration:
             if column is not None:
-                thousands = ThousandsCheck(self._scale(column, rows[0].cell(self._layout.unit)))
+                thousands = ThousandsCheck(self.scale(column, rows[0]))
                 for row in rows:
                     thousands.add(row.line, row.cell(column))
                 thousands.check(self._reading.path)
@@ -51,10 +51,12 @@ class Timing:
         origin = self._reading.origin(rows[0].line, cells[0], scale, min(spans)[0])
         return [(start - origin, end - origin) for start, end in spans]
 
+    def scale(self, column: int | None, row: Row) -> Scale:
+        return self._scale(column, row.cell(self._layout.unit))
+
     def _span(self, row: Row) -> tuple[float, float]:
         def seconds(cell: str, column: int | None) -> float:
-            scale = self._scale(column, row.cell(self._layout.unit))
-            return self._reading.seconds(row.line, cell, scale)
+            return self._reading.seconds(row.line, cell, self.scale(column, row))
 
         layout = self._layout
         first, last = split_span(row.cell(layout.start))

@@ -10,6 +10,7 @@ from livealign.files.text import read_text
 from livealign.files.units import looks_like_time
 from livealign.labels.headed import text_column
 from livealign.labels.label import Label
+from livealign.labels.languages import language_columns, translations_in
 from livealign.labels.layout import columns_of
 from livealign.labels.operating import OperatingColumns
 from livealign.labels.reading import Reading
@@ -37,8 +38,10 @@ def read_untimed(path: Path) -> list[Label]:
         OperatingColumns.find(table, columns, set()),
         text_column(table, columns, set()),
     )
+    languages = language_columns(table)
     for row in rows:
-        reading.add(row.line, 0, 0, unprotect(row.cell(column)), "", *operating.read(row, reading))
+        fields = unprotect(row.cell(column)), "", *operating.read(row, reading)
+        reading.add(row.line, 0, 0, *fields, translations=translations_in(row, languages))
     return reading.labels
 
 

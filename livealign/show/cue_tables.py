@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from livealign.errors import InputError
+from livealign.files.outputs import has_content
 from livealign.files.times import parse_time
 from livealign.labels import Label
 from livealign.labels.files import read_and_describe
@@ -75,15 +75,22 @@ def read_cues(
     return cues
 
 
+def timed_tables(piece: PlannedPiece) -> list[tuple[float, str]]:
+    """Return the time and label of each of a piece's `[[cue]]` tables that has a time."""
+    entries = (_read_table(x, piece.blame) for x in (*piece.settings.cue, *piece.cue))
+    return [(x.time, x.table.label) for x in entries if x.time is not None]
+
+
 def _read_cue_file(piece: PlannedPiece) -> tuple[list[Label], str]:
     """Return its labels and a line that says what was understood, or nothing if there is none."""
-    if not piece.cues:
+    path = piece.cue_file
+    if not path or not (piece.cues or has_content(path)):
         return [], ""
     with piece.blame("cues"):
-        if not piece.reference and (labels := read_untimed(Path(piece.cues))):
+        if not piece.reference and (labels := read_untimed(path)):
             return labels, f"Read {piece.cues}: {len(labels)} labels, with no times."
         return read_and_describe(
-            piece.cues,
+            path,
             time_unit=piece.time_unit,
             fps=piece.fps,
             timecode_start=piece.timecode_start,

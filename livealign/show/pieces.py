@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
-from itertools import zip_longest
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from livealign.show.cache import Wanted, load_references
 from livealign.show.schema import checked
 from livealign.show.settings import File, PieceTable, ShowSettings, blame, show_file_of
 
-_INHERITED = [each.name for each in fields(PieceTable)][4:]
+_INHERITED = [each.name for each in fields(PieceTable)][5:]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +23,13 @@ class PlannedPiece(PieceTable):
 
     number: int
     settings: ShowSettings
+
+    @property
+    def cue_file(self) -> Path | None:
+        """The one that is named, or else the one that the editor would make."""
+        if self.cues:
+            return Path(self.cues)
+        return Path(self.reference).with_suffix(".cues.csv") if self.reference else None
 
     def blame(self, key: str, *within: str | int) -> AbstractContextManager[None]:
         """Put the line of this key, the piece's or the show's, before any error within."""
@@ -68,30 +74,33 @@ def load_pieces(
 
 
 def files_read(settings: ShowSettings, pieces: Sequence[PlannedPiece]) -> list[Path]:
-    named = [name for each in pieces for name in (each.reference, each.cues)]
+    named = [name for each in pieces for name in (each.reference, each.cue_file, each.video)]
     return [Path(each) for each in (*named, settings.input, show_file_of(settings)) if each]
 
 
 def _tables(settings: ShowSettings) -> list[dict[str, Any]]:
-    references, cue_files = _listed(settings.reference), _listed(settings.cues)
     if settings.piece:
-        for name in ("reference", "cues"):
+        for name in ("reference", "cues", "video"):
             with blame(settings, name):
                 if getattr(settings, name):
                     raise InputError(
                         f"In a set list, each piece has its own {name}. Move it there."
                     )
         return [_checked(settings, index) for index in range(len(settings.piece))]
-    if len(references) == 1:
-        cue_files = cue_files[-1:]  # As with any flag, the last one counts.
-    with blame(settings, "cues"):
-        if references and cue_files and len(cue_files) != len(references):
-            raise InputError(
-                f"There are {len(references)} references, and cue files for {len(cue_files)}. "
-                "Give one for each, in the same order, or write a show file."
-            )
-    pairs = zip_longest(references, cue_files[: len(references)])
-    return [{"reference": reference, "cues": cues} for reference, cues in pairs]
+    tables = [{"reference": each} for each in _listed(settings.reference)]
+    for name, plural in ("cues", "cue files"), ("video", "videos"):
+        files = _listed(getattr(settings, name))
+        if len(tables) == 1:
+            files = files[-1:]  # As with any flag, the last one counts.
+        with blame(settings, name):
+            if tables and files and len(files) != len(tables):
+                raise InputError(
+                    f"There are {len(tables)} references, and {plural} for {len(files)}. "
+                    "Give one for each, in the same order, or write a show file."
+                )
+        for table, file in zip(tables, files, strict=False):
+            table[name] = file
+    return tables
 
 
 def _checked(settings: ShowSettings, index: int) -> dict[str, Any]:

@@ -67,7 +67,9 @@ class Rig:
         )
         self.engine = Engine(self._source, self.set_list, self._reread_cues)
         self._control = wiring.make_control(settings, self.engine, self._say)
-        self._monitor = wiring.make_monitor(settings, self.engine, self.references)
+        self._monitor = wiring.make_monitor(
+            settings, self.engine, self._control, pieces, self.references
+        )
         self._bookmark = wiring.make_bookmark(settings)
         self._mark = self._bookmark.read(len(pieces)) if self._bookmark else None
         if settings.disarmed:
@@ -110,6 +112,8 @@ class Rig:
                 serve(sink)
             for line in self._opening_lines():
                 self._say(line)
+            if self._monitor:  # The last to be told, so that OSC never waits for it.
+                serve(self._monitor.relay)
             try:
                 self.engine.run(self._dispatcher.emit)
             except LivealignError as error:  # What was heard until now is still worth having.
@@ -168,7 +172,7 @@ class Rig:
         if self._control:
             yield f"Remote control is on {self._control.address}"
         if self._monitor:
-            yield f"The monitor is at {self._monitor.url}"
+            yield from self._monitor.opening_lines()
         osc = f"; OSC goes to {', '.join(map(str, self.addressees))}" if self.addressees else ""
         yield f"Listening to {self._source.name}{osc}"
 

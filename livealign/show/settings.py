@@ -90,6 +90,14 @@ class ShowSettings:
     token: Annotated[
         str | None, Flag("TEXT", "The monitor's password; needed beyond loopback.")
     ] = None
+    origin: Annotated[
+        str | Sequence[str], Flag("URL", "A site whose pages may read /feed. May be repeated.")
+    ] = ()
+    pages: Annotated[File | None, Flag("DIR", "Serve your own pages, under /pages/.")] = None
+    video: Annotated[
+        File | Sequence[File] | None,
+        Flag("FILE", "A video for the page /video. One for each reference."),
+    ] = None
     piece: Sequence[Mapping[str, Any]] = ()
     output: Sequence[Mapping[str, Any]] = ()
     cue: Sequence[Mapping[str, Any]] = ()
@@ -111,6 +119,7 @@ class PieceTable:
     name: str = ""
     reference: File | None = None
     cues: File | None = None
+    video: File | None = None
     cue: Sequence[Mapping[str, Any]] = ()
     key: int | None = None
     tuning: float | None = None

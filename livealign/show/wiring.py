@@ -8,10 +8,14 @@ from typing import TYPE_CHECKING
 
 from livealign.audio.files import AudioFile
 from livealign.errors import InputError
+from livealign.files.headings import stated_scale
+from livealign.files.inputs import read_start
 from livealign.follow import Follower
+from livealign.labels.reading import Reading
 from livealign.reference import Reference
 from livealign.show.cache import cache_folder, name_for
 from livealign.show.console.control import Control, check_senders
+from livealign.show.cue_tables import timed_tables
 from livealign.show.engine.cues import CueList
 from livealign.show.engine.engine import Engine, check_offset
 from livealign.show.engine.set_list import SetList, ShowPiece
@@ -30,7 +34,10 @@ from livealign.show.sources.devices import find_device, input_devices
 from livealign.show.sources.streams import FileSource, PipeSource, Source
 
 if TYPE_CHECKING:
+    from livealign.show.console.materials import Material
     from livealign.show.console.monitor import Monitor
+
+_VIDEO_SUFFIXES = ".mp4", ".m4v", ".mov", ".webm", ".mkv"
 
 
 def check_ranges(settings: ShowSettings) -> None:
@@ -138,16 +145,54 @@ def make_control(
 
 
 def make_monitor(
-    settings: ShowSettings, engine: Engine, references: dict[int, Reference]
+    settings: ShowSettings,
+    engine: Engine,
+    control: Control | None,
+    pieces: Sequence[PlannedPiece],
+    references: dict[int, Reference],
 ) -> "Monitor | None":
     if settings.monitor is None:
+        for name in ("origin", "pages"):
+            with blame(settings, name):
+                if getattr(settings, name):
+                    raise InputError(f"--{name} is for the monitor. Add --monitor 8080.")
         return None
+    # The web server takes a while to import, and many shows have none.
+    from livealign.show.console.access import Access, parse_origin
     from livealign.show.console.monitor import Monitor
 
+    with blame(settings, "origin"):
+        origins = [parse_origin(each) for each in _listed(settings.origin)]
+    with blame(settings, "pages"):
+        folder = Path(settings.pages) if settings.pages else None
+        if folder and not folder.is_dir():
+            raise InputError(f"{folder}: is not a folder. Give the one that holds your pages.")
+    materials = {x.number: _material(x, references.get(x.number)) for x in pieces}
     with blame(settings, "monitor"):
-        return Monitor(
-            parse_listening_address(settings.monitor),
-            settings.token,
-            engine,
-            levels_db={number: each.levels_db for number, each in references.items()},
-        )
+        address = parse_listening_address(settings.monitor)
+        access = Access(address, settings.token, origins)
+        return Monitor(address, access, engine, materials, control=control, folder=folder)
+
+
+def _material(piece: PlannedPiece, reference: Reference | None) -> "Material":
+    from livealign.show.console.materials import Material
+
+    recording = Path(piece.reference) if piece.reference else None
+    video = recording if recording and recording.suffix.lower() in _VIDEO_SUFFIXES else None
+    if piece.video:
+        with piece.blame("video"):
+            if not recording:
+                raise InputError("A video chases a reference. Give this piece one.")
+            read_start(video := Path(piece.video))
+    return Material(
+        reference=reference,
+        recording=recording,
+        channel=piece.reference_channel,
+        track=piece.reference_track,
+        video=video,
+        cue_file=piece.cue_file,
+        reading_of=lambda path: Reading(
+            path, stated_scale(piece.time_unit, piece.fps), piece.timecode_start
+        ),
+        fixed_cues=timed_tables(piece),
+    )

@@ -96,12 +96,15 @@ class Control(UdpServer):
             self.ignored += 1
         time.sleep(1 / MAX_PACKETS_PER_SECOND)  # A flood then fills a buffer, not the processor.
 
-    def _obey(self, packet: bytes, sender: str) -> None:
+    def names(self, sender: str) -> bool:
+        """Tell whether an IP address is among those that are allowed by name."""
         address = ip_address(sender)
         # A socket on [::] hears IPv4 too, from addresses such as ::ffff:10.0.0.7.
         forms = address, getattr(address, "ipv4_mapped", None) or address
-        is_allowed = not self._allowed or any(x in each for each in self._allowed for x in forms)
-        if not is_allowed or len(packet) > MAX_PACKET_BYTES:
+        return any(x in each for each in self._allowed for x in forms)
+
+    def _obey(self, packet: bytes, sender: str) -> None:
+        if (self._allowed and not self.names(sender)) or len(packet) > MAX_PACKET_BYTES:
             raise ValueError("not ours to read")
         for message in list(_messages(packet)):
             action = message.address.removeprefix("/livealign/")

@@ -1,72 +1,112 @@
-"""The monitor's web server. It runs on its own thread, and the show never waits for it."""
+"""The console's web server. It runs on its own thread, and the show never waits for it."""
 
 import asyncio
-import json
-import re
-import secrets
 import socket
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import asdict
-from importlib.resources import files
+from functools import partial
+from pathlib import Path
 from threading import Thread
-from typing import Any, Self
+from typing import Self
 from urllib.parse import quote
 
-import numpy as np
-from aiohttp import WSMsgType, web
+from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from livealign.errors import InputError
-from livealign.show.console.control import MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND, perform
+from livealign.files.text import MAX_TEXT_MEGABYTES
+from livealign.show.console import pages
+from livealign.show.console.access import Access, Role
+from livealign.show.console.control import Control
+from livealign.show.console.editor import Editor
+from livealign.show.console.feed import Feed
+from livealign.show.console.listening import Listening
+from livealign.show.console.live import Live
+from livealign.show.console.materials import Material
+from livealign.show.console.oscquery import OscQuery
+from livealign.show.console.relay import Relay
+from livealign.show.console.worker import Worker
 from livealign.show.engine.engine import Engine
-from livealign.show.engine.status import Status
+from livealign.show.engine.events import Tick
 from livealign.show.sinks.network import Destination, bind
-from livealign.timeline.cue import Cue
 
-MAX_BROWSERS, MIN_TOKEN_CHARACTERS = 64, 8
-
-_UPDATE_SECONDS = 0.05
-_WAVEFORM_POINTS = 1500
 _CLOSE_SECONDS = 0.2
-_PAGES = {
-    "/": ("monitor.html", "text/html"),
-    "/text": ("monitor.html", "text/html"),
-    "/monitor.css": ("monitor.css", "text/css"),
-    "/monitor.js": ("monitor.js", "text/javascript"),
+_PIECE = r"/pieces/{piece:\d{1,6}}"
+_HEADERS = {
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-cache",
+    "Cross-Origin-Resource-Policy": "same-origin",  # No other site may embed a sound or a video.
 }
 
 
 class Monitor:
-    """Serves the page inside a `with` block. `levels_db` are the references', by piece."""
+    """Serves inside a `with` block. `materials` are by the piece's number.
+
+    Attributes
+    ----------
+    relay : Relay
+        The sink through which it hears of the show.
+    """
 
     def __init__(
         self,
         address: Destination,
-        token: str | None,
+        access: Access,
         engine: Engine,
+        materials: Mapping[int, Material],
         *,
-        levels_db: Mapping[int, np.ndarray],
+        control: Control | None,
+        folder: Path | None,
     ) -> None:
-        if not address.is_loopback and len(token or "") < MIN_TOKEN_CHARACTERS:
-            raise InputError(
-                f"Anyone could control the show on {address}. "
-                f"Give a --token of {MIN_TOKEN_CHARACTERS} characters or more."
-            )
-        self._address, self._token, self._engine, self._browsers = address, token, engine, 0
-        self._waveforms = {number: _waveform(each) for number, each in levels_db.items()}
+        self._address, self._access, self._folder = address, access, folder
+        self.relay = relay = Relay(Tick(0.0, engine.status.position.reference_time, engine.status))
+        self._worker, self._listening = Worker(), Listening(materials)
+        self._query = OscQuery(relay, control)
+        editor = Editor(engine, materials, self._worker)
+        durations = {n: x.reference.duration for n, x in materials.items() if x.reference}
+        live = Live(relay, engine, access, materials, self._worker)
+        own_page = partial(pages.users_file, folder, access)
+        self._routes: dict[Role, list[web.RouteDef]] = {
+            Role.STRANGER: [  # These hold nothing of the show, or ask for a role themselves.
+                web.get(r"/{name:[a-z-]+\.(?:js|css)}", pages.our_script),
+                web.get("/", self._root),
+                web.get("/livealign{rest:(?:/.*)?}", self._describe),
+            ],
+            Role.WATCHER: [
+                web.get("/text", partial(pages.our_file, "text.html")),
+                web.get("/video", partial(pages.our_file, "video.html")),
+                web.get("/live", live.serve),
+                web.get("/feed", Feed(relay, durations).serve),
+                web.get("/pages", own_page),
+                web.get("/pages/{name:.*}", own_page),
+                web.get(f"{_PIECE}/video", partial(pages.video, materials)),
+            ],
+            Role.OPERATOR: [
+                web.get("/rehearse", partial(pages.our_file, "rehearse.html")),
+                web.get(f"{_PIECE}/cues", editor.read),
+                web.put(f"{_PIECE}/cues", editor.save),
+                web.get(f"{_PIECE}/outline", self._listening.outline),
+                web.get(f"{_PIECE}/sound", self._listening.sound),
+                web.get(f"{_PIECE}/onsets", self._listening.onsets),
+            ],
+        }
 
-    @property
-    def url(self) -> str:
+    def opening_lines(self) -> list[str]:
         is_any = self._address.ip_address in ("0.0.0.0", "::")
         place = f"{socket.gethostname()}:{self._address.port}" if is_any else self._address
-        return f"http://{place}/" + (f"?token={quote(self._token, '')}" if self._token else "")
+        token, watch = self._access.token, f"?watch={self._access.watch_key}"
+        lines = [
+            f"The monitor is at http://{place}/" + (f"?token={quote(token, '')}" if token else ""),
+            f"The audience's text is at http://{place}/text{watch}",
+        ]
+        if self._folder:
+            lines.append(f"Your folder of pages is at http://{place}/pages/{watch}")
+        return lines
 
     def __enter__(self) -> Self:
         listening = bind(self._address, socket.SOCK_STREAM)
         self._address = Destination(*listening.getsockname()[:2])
         # Windows's default loop stops listening for good if a client resets while it is accepted.
         self._loop, self._closing = asyncio.SelectorEventLoop(), asyncio.Event()
+        self.relay.loop = self._loop
         self._thread = Thread(target=self._loop.run_until_complete, args=[self._serve(listening)])
         self._thread.start()
         return self
@@ -74,129 +114,41 @@ class Monitor:
     def __exit__(self, *error: object) -> None:
         self._loop.call_soon_threadsafe(self._closing.set)
         self._thread.join()
+        self._worker.close()
+        self._listening.close()
         self._loop.close()
 
     async def _serve(self, listening: socket.socket) -> None:
+        roles = {x.handler: role for role, routes in self._routes.items() for x in routes}
+
         @web.middleware
         async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
-            self._admit(request)
+            self._access.check_site(request)
+            self._access.require(request, roles.get(request.match_info.handler, Role.OPERATOR))
             return await handler(request)
 
-        app = web.Application(middlewares=[guard])
-        app.add_routes([web.get("/live", self._live), *(web.get(x, _page) for x in _PAGES)])
+        app = web.Application(middlewares=[guard], client_max_size=MAX_TEXT_MEGABYTES << 20)
+        app.add_routes(route for routes in self._routes.values() for route in routes)
+        app.on_response_prepare.append(_add_headers)
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=_CLOSE_SECONDS)
         await runner.setup()
         await web.SockSite(runner, listening).start()
         await self._closing.wait()
         await runner.cleanup()
 
-    def _admit(self, request: web.Request) -> None:
-        # Another site can point its own name at this machine, but not a number or our name.
-        name = socket.gethostname()
-        ours = rf"{re.escape(name)}|{re.escape(name.split('.')[0])}(\.local|\.lan)?"
-        names = rf"([\d.]+|\[[\da-f:.]+\]|localhost|{ours})(:\d+)?"
-        host = request.headers.get("Host", "")
-        if not re.fullmatch(names, host, re.IGNORECASE):
-            raise web.HTTPForbidden(text="Open the monitor by this machine's IP address.")
-        if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
-            raise web.HTTPForbidden(text="Other sites may not use the monitor.")
-        given = request.query.get("token", "").encode(errors="replace")
-        needs_token = self._token and not request.path.startswith("/monitor.")
-        if needs_token and not secrets.compare_digest(given, str(self._token).encode()):
-            raise web.HTTPForbidden(text="Add ?token= and the show's token to the address.")
+    async def _root(self, request: web.Request) -> web.StreamResponse:
+        """OSCQuery's tree must begin here too. Browsers ask for HTML, and its clients do not."""
+        is_query = any(key.isupper() for key in request.query)
+        if is_query or "text/html" not in request.headers.get("Accept", ""):
+            return await self._describe(request)
+        self._access.require(request, Role.OPERATOR)
+        return await pages.our_file("monitor.html", request)
 
-    async def _live(self, request: web.Request) -> web.WebSocketResponse:
-        if self._browsers >= MAX_BROWSERS:
-            raise web.HTTPServiceUnavailable(text="Too many browsers. Close one.")
-        # The heartbeat frees the place of a phone that left the network without a word.
-        browser = web.WebSocketResponse(max_msg_size=MAX_PACKET_BYTES, compress=False, heartbeat=10)
-        await browser.prepare(request)
-        self._browsers += 1
-        telling = asyncio.create_task(self._tell(browser))
-        try:
-            async for message in browser:
-                if message.type is WSMsgType.TEXT:
-                    await self._obey(browser, message.data)
-                await asyncio.sleep(1 / MAX_PACKETS_PER_SECOND)
-        finally:
-            self._browsers -= 1
-            telling.cancel()
-        return browser
-
-    async def _obey(self, browser: web.WebSocketResponse, text: str) -> None:
-        try:
-            action, *arguments = json.loads(text)
-            perform(self._engine, action, arguments)
-        except (ValueError, TypeError, OverflowError, RecursionError) as error:
-            with suppress(ConnectionError):
-                await browser.send_json({"error": str(error)})
-
-    async def _tell(self, browser: web.WebSocketResponse) -> None:
-        """Send the latest state. A slow browser holds up this task alone, and nothing queues."""
-        with suppress(ConnectionError):
-            told = None
-            while True:
-                status = self._engine.status
-                number = status.position.piece
-                if not told or told.position.piece != number or told.cues is not status.cues:
-                    piece = _piece_for_page(status) | {"waveform": self._waveforms.get(number, [])}
-                    await browser.send_json({"piece": piece})
-                await browser.send_json({"status": _for_page(told := status)})
-                await asyncio.sleep(_UPDATE_SECONDS)
+    async def _describe(self, request: web.Request) -> web.StreamResponse:
+        if not self._query.is_for_controller(request):
+            self._access.require(request, Role.WATCHER)
+        return await self._query.serve(request)
 
 
-async def _page(request: web.Request) -> web.Response:
-    name, kind = _PAGES[request.path]
-    text = files("livealign.show.console").joinpath("page", name).read_text("utf-8")
-    # Older Safari does not count the page's own WebSocket as 'self'. `_admit` has checked the host.
-    policy = f"default-src 'self'; connect-src 'self' ws://{request.host}; img-src data:"
-    headers = {
-        "Content-Security-Policy": f"{policy}; frame-ancestors 'none'",
-        "Referrer-Policy": "no-referrer",
-        "Cache-Control": "no-store",
-    }
-    return web.Response(text=text, content_type=kind, headers=headers)
-
-
-def _piece_for_page(status: Status) -> dict[str, Any]:
-    return {
-        "title": status.piece_name,
-        "number": status.position.piece,
-        "names": status.piece_names,
-        "duration": status.duration,
-        "cues": [(cue.time, cue.label, cue.desk_number) for cue in status.cues],
-    }
-
-
-def _cue_for_page(cue: Cue | None) -> dict[str, Any] | None:
-    return asdict(cue) if cue else None
-
-
-def _for_page(status: Status) -> dict[str, Any]:
-    position = status.position
-    return {
-        "time": position.reference_time,
-        "state": position.state,
-        "tempo": position.tempo,
-        "confidence": position.confidence,
-        "level": position.level_db,
-        "key": position.key,
-        "cents": position.tuning_cents,
-        "input": status.health,
-        "held": status.is_held,
-        "armed": status.is_armed,
-        "current": status.current_cue and status.current_cue.number,
-        "next": status.next_cue and status.next_cue.number,
-        "countdown": status.countdown_seconds,
-        "current_cue": _cue_for_page(status.current_cue),
-        "next_cue": _cue_for_page(status.next_cue),
-        "text": status.text,
-        "blank": status.is_blank,
-        "announced": status.announced,
-    }
-
-
-def _waveform(levels_db: np.ndarray) -> list[float]:
-    starts = np.linspace(0, len(levels_db), _WAVEFORM_POINTS, endpoint=False).astype(int)
-    peaks_db = np.maximum.reduceat(levels_db.astype(float), starts)
-    return list(np.round(10 ** ((peaks_db - peaks_db.max()) / 20), 3).tolist())
+async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(_HEADERS)

@@ -1,13 +1,22 @@
 """What can be asked of the engine. Every client sends these, and they take effect in order."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from livealign.show.engine.cues import CueList
 
 
+class CuePlace(NamedTuple):
+    """One cue, even among several of one label, time or desk number. Both count from 1."""
+
+    piece: int
+    number: int
+
+
 @dataclass(frozen=True, slots=True)
 class Go:
-    pass
+    # The cue that the operator saw on standby. If another is there by now, nothing fires.
+    meant: CuePlace | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +58,7 @@ class Recover:
 
 @dataclass(frozen=True, slots=True)
 class Goto:
-    target: float | str  # Seconds, a cue's label, `cue 12.5`, or a time as text.
+    target: float | str | CuePlace  # Seconds, a cue's label, `cue 12.5`, or a time as text.
 
 
 @dataclass(frozen=True, slots=True)

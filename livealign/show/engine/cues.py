@@ -35,6 +35,8 @@ class CueList:
     ----------
     standby : int
         The index of the cue that GO fires. After the last, it is their count.
+    translations : dict
+        For each cue that has some, its text by language.
     """
 
     def __init__(
@@ -57,6 +59,9 @@ class CueList:
             )
             for n, x in enumerate(labels, 1)
         )
+        paired = zip(self.cues, labels, strict=True)
+        self.translations = {cue: dict(x.translations) for cue, x in paired if x.translations}
+        self.languages = tuple(next(iter(self.translations.values()), ()))
         names = [(label.text, index) for index, label in enumerate(labels)]
         self._names = [(normalised(name), index) for name, index in (*names, *aliases)]
         self._labels, self._skipped = tuple(labels), skipped

@@ -47,6 +47,7 @@ class Engine:
         self._is_held, self._is_armed, self._is_blank, self._is_stopped = False, True, False, False
         self._by_hand: Cue | None = None  # The last cue, if it was GO that fired it.
         self._due: list[Cue] = []
+        self._languages = set_list.languages()
         self.status = self._status_at(position)
 
     def send(self, command: Command) -> None:
@@ -104,7 +105,9 @@ class Engine:
         """Carry out a command, and say what it came to."""
         set_list, clock = self._set_list, self._clock
         match command:
-            case commands.Go():
+            case commands.Go(meant):
+                if meant and not ((cue := set_list.next_cue) and meant == (cue.piece, cue.number)):
+                    raise InputError("GO was for a cue that is no longer next, so nothing fired.")
                 if cue := set_list.go():
                     self._due, self._by_hand = [cue], cue
                 return "go"
@@ -136,6 +139,7 @@ class Engine:
                 for piece, cue_list in zip(set_list.pieces, cue_lists, strict=True):
                     cue_list.take_over(piece.cue_list)
                     piece.cue_list = cue_list
+                self._languages = set_list.languages()
                 return "reload"
             case commands.Blank(is_blank):
                 self._is_blank = not self._is_blank if is_blank is None else is_blank
@@ -231,7 +235,7 @@ class Engine:
         if upcoming and upcoming is piece.cue_list.next_cue and not upcoming.is_manual:
             left_seconds = max(upcoming.time - seconds, 0) / position.tempo
             countdown = None if piece.cue_list.is_waiting else left_seconds
-        is_shown = not self._is_blank and (self._is_armed or by_hand)
+        shown = current if not self._is_blank and (self._is_armed or by_hand) else None
         return Status(
             position=position,
             duration=piece.duration,
@@ -245,7 +249,9 @@ class Engine:
             cues=piece.cue_list.cues,
             standby=piece.cue_list.standby,
             current_cue=current,
-            text=current.label if current and is_shown else "",
+            text=shown.label if shown else "",
+            translations=set_list.translations(shown) if shown else {},
+            languages=self._languages,
             next_cue=upcoming,
             countdown_seconds=countdown,
         )

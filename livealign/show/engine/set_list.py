@@ -62,6 +62,12 @@ class SetList:
             return cue
         return next(iter(piece.cue_list.cues), None) if self.announced else piece.cue_list.next_cue
 
+    def languages(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(x for each in self.pieces for x in each.cue_list.languages))
+
+    def translations(self, cue: Cue) -> dict[str, str]:
+        return self.pieces[cue.piece - 1].cue_list.translations.get(cue, {})
+
     def follow(self, heard: Position) -> None:
         """Move to another piece, if what the follower has heard calls for it."""
         current, piece = self.current, self._followed[heard.piece - 1]

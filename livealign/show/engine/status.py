@@ -1,5 +1,6 @@
 """All that a client may know of the engine, at one moment."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from livealign.show.sources.health import Health
@@ -24,6 +25,8 @@ class Status:
     standby: int  # The index among those of the next one.
     current_cue: Cue | None  # The one in force, unless its label has ended.
     text: str  # For the audience.
+    translations: Mapping[str, str]  # Of that text, by language.
+    languages: tuple[str, ...]  # Of all the pieces.
     next_cue: Cue | None  # The one that GO fires. It may be the next piece's first.
     countdown_seconds: float | None  # To that, at the present tempo, if the music will fire it.
 

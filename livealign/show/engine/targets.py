@@ -7,6 +7,7 @@ from typing import NamedTuple
 from livealign.errors import InputError
 from livealign.files.times import is_time, parse_time
 from livealign.follow.follower import check_within
+from livealign.show.engine.commands import CuePlace
 from livealign.show.engine.cues import normalised
 from livealign.show.engine.set_list import ShowPiece
 from livealign.timeline.cue import Cue
@@ -33,8 +34,15 @@ def find_piece(pieces: Sequence[ShowPiece], target: int | str) -> ShowPiece:
     raise InputError(f"{cause} {str(target)[:40]!r}. Give its number, 1 to {len(pieces)}.")
 
 
-def find_place(pieces: Sequence[ShowPiece], current: ShowPiece, target: float | str) -> Place:
+def find_place(
+    pieces: Sequence[ShowPiece], current: ShowPiece, target: float | str | CuePlace
+) -> Place:
     """Find seconds, a label, `cue 12.5` or a time as text, in the current piece before others."""
+    if isinstance(target, CuePlace):
+        piece, index = find_piece(pieces, target.piece), target.number - 1
+        if not 0 <= index < len(piece.cue_list.cues):
+            raise InputError(f"{piece.name} has no cue {target.number}. Choose another.")
+        return _within(Place(piece, piece.cue_list.cues[index].time, index))
     if isinstance(target, str):
         text, others = target.strip(), [*pieces[current.number :], *pieces[: current.number - 1]]
         cue = _find_cue([current], text)
