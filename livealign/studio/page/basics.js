@@ -1,6 +1,7 @@
 // The data, and what every other file uses. Users' text reaches the page only as text nodes, or on
 // a canvas, so it is never read as markup.
 const byId = (id) => document.getElementById(id);
+const inputById = (id) => /** @type {HTMLInputElement} */ (byId(id));
 const { title, recordings, takes, sounds } = JSON.parse(byId("data").textContent);
 byId("data").remove(); // A night's is hundreds of megabytes.
 

@@ -50,7 +50,9 @@ function makeCharts() {
   };
   const legend = log ? " (grey: what the follower said live)" : "";
   addChart(`Place in the reference${legend}`, takeLane, 190, () => [referenceLane.start, referenceLane.end], paintPath, true);
-  addChart("Confidence", takeLane, 72, () => [0, 1], (curve) => take.maps.forEach((each) => curve(each.time, each.confidence, colour)));
+  addChart("Confidence", takeLane, 72, () => [0, 1], (curve) => {
+    for (const each of take.maps) curve(each.time, each.confidence, colour);
+  });
   if (log) {
     const title = `Live position minus the map's, in ms (${log.summary})`;
     addChart(title, takeLane, 112, () => [-MAX_ERROR_MS, MAX_ERROR_MS], (curve) => curve(map.time, log.ahead, GREY));
@@ -58,6 +60,8 @@ function makeCharts() {
   const rivals = takes.flatMap((each) => each.maps.filter((x) => x.reference === map.reference).map((x) => [x, each.recording.colour]));
   const tempi = rivals.flatMap(([each]) => each.tempo).filter(Boolean).sort((a, b) => a - b);
   const top = Math.max(1.5, 1.25 * (tempi[Math.floor(0.97 * tempi.length)] ?? 1));
-  const paintTempi = (curve) => rivals.forEach(([each, stroke]) => curve(each.place, each.tempo, stroke, { maxStep: 1.5 }));
+  const paintTempi = (curve) => {
+    for (const [each, stroke] of rivals) curve(each.place, each.tempo, stroke, { maxStep: 1.5 });
+  };
   addChart("Tempo along the reference (above 1, the take is faster)", referenceLane, 120, () => [0, top], paintTempi);
 }

@@ -116,7 +116,7 @@ function pressKey(event) {
   const action = isChord ? key === "z" && undoAnchors : !event.altKey && KEYS[key];
   if (!action) return;
   event.preventDefault();
-  if (key === " ") document.activeElement.blur(); // Or it would also press the last button.
+  if (key === " " && document.activeElement instanceof HTMLElement) document.activeElement.blur(); // Or it would also press the last button.
   action(event);
 }
 
@@ -142,9 +142,9 @@ function refresh() {
   for (const { element, lane } of charts) moveCursor(element, lane);
   setText("play", isPlaying() ? "Pause" : "Play");
   setText("clock", describeCursor());
-  byId("linked").checked = view.isLinked;
+  inputById("linked").checked = view.isLinked;
   const heard = (player.excerpts[0] ?? player).lane === takeLane ? 1 + takes.indexOf(view.take) : 0;
-  [...byId("recordings").children].forEach((button, n) => (button.ariaPressed = n === heard));
+  for (const [n, button] of [...byId("recordings").children].entries()) button.ariaPressed = String(n === heard);
   requestAnimationFrame(refresh);
 }
 
@@ -153,7 +153,7 @@ function refresh() {
   KEYS[n + 1] = button.onclick = () => switchTo(take);
 });
 for (const [id, action] of Object.entries(ACTIONS)) byId(id).onclick = action;
-byId("linked").oninput = ({ target }) => setLinked(target.checked);
+byId("linked").oninput = () => setLinked(inputById("linked").checked);
 lanes.forEach(watchPointer);
 for (const id of ["cue-marks", "take", "links"]) watchWheel(byId(id), takeLane);
 watchWheel(byId("reference"), referenceLane);

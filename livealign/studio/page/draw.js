@@ -9,7 +9,10 @@ const TIME_STEPS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 12
 class Sheet {
   constructor(element, { start, end }) {
     const canvas = element.querySelector("canvas");
-    Object.assign(this, { start, end, width: element.clientWidth, height: element.clientHeight });
+    this.start = start;
+    this.end = end;
+    this.width = element.clientWidth;
+    this.height = element.clientHeight;
     canvas.width = this.width * devicePixelRatio;
     canvas.height = this.height * devicePixelRatio;
     this.pen = canvas.getContext("2d");
@@ -31,7 +34,10 @@ class Sheet {
   line(points, colour, width = 1) {
     Object.assign(this.pen, { strokeStyle: colour, lineWidth: width });
     this.pen.beginPath();
-    points.forEach((point, n) => point && (points[n - 1] ? this.pen.lineTo(...point) : this.pen.moveTo(...point)));
+    for (const [n, point] of points.entries()) {
+      if (point && points[n - 1]) this.pen.lineTo(...point);
+      else if (point) this.pen.moveTo(...point);
+    }
     this.pen.stroke();
   }
 
@@ -63,7 +69,8 @@ function highest(values, first, stop) {
 // The highest sample in each column of pixels. A wide view reads groups of peaks, to stay quick.
 function waveform(recording, { start, end, width }) {
   if (!recording.fine) {
-    const fine = (recording.fine = fromBase64(recording.peaks));
+    const fine = fromBase64(recording.peaks);
+    recording.fine = fine;
     recording.coarse = Uint8Array.from({ length: Math.ceil(fine.length / PEAK_GROUP) }, (_, n) => highest(fine, n * PEAK_GROUP, (n + 1) * PEAK_GROUP));
   }
   const seconds = (end - start) / width, isWide = seconds * PEAKS_PER_SECOND > 2 * PEAK_GROUP;
@@ -87,7 +94,7 @@ function drawLane(lane) {
   sheet.ruler(isTake ? 11 : sheet.height - 4);
   const peaks = waveform(lane.recording, sheet), scale = (height - 6) / Math.max(...peaks, 1 / MAX_GAIN);
   pen.fillStyle = `${lane.recording.colour}b0`;
-  peaks.forEach((peak, x) => pen.fillRect(x, top + (height - peak * scale - 1) / 2, 1, peak * scale + 1));
+  for (const [x, peak] of peaks.entries()) pen.fillRect(x, top + (height - peak * scale - 1) / 2, 1, peak * scale + 1);
   for (const anchor of view.map.anchors) {
     const x = lane.shareOf(anchor[lane.side]) * width, isChosen = anchor === chosenAnchor;
     sheet.line([[x, top], [x, top + height]], ANCHOR, isChosen ? 3 : 1.5);
@@ -121,7 +128,7 @@ function drawCues() {
   const taken = [];
   sheet.pen.globalCompositeOperation = "destination-over";
   // In a crowd, the cues that went wrong lie on top and have the first claim to a label.
-  for (const cue of view.take.cues.toSorted((a, b) => isOnTime(a) - isOnTime(b))) {
+  for (const cue of view.take.cues.toSorted((a, b) => Number(isOnTime(a)) - Number(isOnTime(b)))) {
     const x = sheet.x(cue.time ?? cue.due), colour = isOnTime(cue) ? GREEN : RED;
     if (cue.outcome === "timed") sheet.line([[x, y], [sheet.x(cue.due), y], [sheet.x(cue.due), y + 7]], colour, 2);
     if (x < -5 || x > sheet.width + 5) continue;

@@ -12,7 +12,8 @@ function emptyTable(id, headings = []) {
   return table;
 }
 
-function addRow(table, [first, ...rest], choose, kind = "") {
+function addRow(table, cells, choose, kind = "") {
+  const [first, ...rest] = cells;
   const row = add(table, "tr", { class: kind });
   add(add(row, "td"), "button", {}, first).onclick = () => {
     choose();
@@ -23,7 +24,7 @@ function addRow(table, [first, ...rest], choose, kind = "") {
 }
 
 function markRow(id, number) {
-  byId(id).querySelectorAll("tr").forEach((row, n) => (row.ariaCurrent = n === number));
+  for (const [n, row] of byId(id).querySelectorAll("tr").entries()) row.ariaCurrent = String(n === number);
 }
 
 // Show a stretch of the take, with the cursors at its start.
@@ -36,7 +37,8 @@ function visit(map, start, end) {
 
 function chooseDoubt(number) {
   if (!doubts[number]) return say(doubts.length ? "There is no further doubt." : "This take has no doubts.");
-  const { map, start, end } = doubts[(doubtNumber = number)];
+  doubtNumber = number;
+  const { map, start, end } = doubts[number];
   markRow("doubts", number);
   visit(map, start, end);
   // The lead-in and the excerpt stay inside one stretch, so both recordings play the same music.
@@ -60,7 +62,7 @@ function listDoubts() {
   doubtNumber = -1;
   byId("doubts").querySelector("p").textContent = doubts.length ? "Choose one to hear it in the take, then in the reference." : "Nothing.";
   const table = emptyTable("doubts");
-  doubts.forEach(({ map, start, end }, n) => addRow(table, [`${clock(start)} to ${clock(end)}`, map.name], () => chooseDoubt(n)));
+  for (const [n, { map, start, end }] of doubts.entries()) addRow(table, [`${clock(start)} to ${clock(end)}`, map.name], () => chooseDoubt(n));
 }
 
 function listCues() {
@@ -91,8 +93,8 @@ function listAnchors() {
     add(add(row, "td"), "button", {}, "Delete").onclick = () => deleteAnchor(anchor);
   }
   byId("saving").hidden = !count && !map.history.length;
-  byId("save").disabled = !count;
-  byId("undo").disabled = !map.history.length;
+  byId("save").toggleAttribute("disabled", !count);
+  byId("undo").toggleAttribute("disabled", !map.history.length);
   const where = "in the folder where you made this report";
   byId("how").textContent = count
     ? `${isUnsaved(map) ? "Not saved yet. " : ""}The command reads ${map.anchors_file}. Move the saved file there, and run it ${where}:`

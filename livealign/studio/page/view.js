@@ -2,6 +2,7 @@
 const MIN_SPAN_SECONDS = 0.25;
 
 class Lane {
+  recording = null;
   start = 0;
   span = 1;
   cursor = null; // Seconds. Null while the other lane's cursor has no counterpart here.
@@ -81,7 +82,7 @@ function zoom(factor, lane = takeLane, time = lane.focus) {
   const longest = Math.max(...lanes.map((each) => each.recording.duration));
   const fixed = lanes.map((each) => (each === lane ? time : each.focus)), shares = lanes.map((each, n) => each.shareOf(fixed[n]));
   view.span = clamp(Math.min(view.span, longest) * factor, MIN_SPAN_SECONDS, longest);
-  lanes.forEach((each, n) => each.place(fixed[n], shares[n]));
+  for (const [n, each] of lanes.entries()) each.place(fixed[n], shares[n]);
   // Zooming in on the reference draws the take along, since it is the take that leads.
   const other = view.isLinked && lane === referenceLane ? counterpart(lane, time) : null;
   if (other !== null) takeLane.place(other, lane.shareOf(time));
