@@ -10,7 +10,7 @@ import socket
 import sys
 import tempfile
 import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from threading import Event, Thread
 from urllib.parse import urlsplit
@@ -121,34 +121,43 @@ def pages(browser, folder, reference):
     reached = [max([0, *(x.cue_time or 0 for x in follower.positions(b))]) for b in blocks]
     reached = np.maximum.accumulate(reached)
     times = np.arange(1, 15, 0.1).round(6)
-    for name, count in 2 * [("no pages", 0), ("50 pages", 50)] + [("a save each second", 0)]:
+    # As frames of one tab, since fifty tabs would need more of the machine than the show does.
+    shutil.copytree("examples/sketch", folder / "pages")
+    paths = 2 * ["/"] + 38 * ["/text"] + 10 * ["/pages/"]
+    (folder / "pages/all.html").write_text(
+        "".join(f"<iframe hidden src={x}></iframe>" for x in paths)
+    )
+    # The browser takes its share of the cores too. Pages that watch another show tell how much.
+    trials = "no pages", "50 pages", "50 pages of another show"
+    for name in *trials, *trials, "a save each second":
         write_labels([Label(t, t, f"At {t}") for t in times], cues := folder / "cues.txt")
-        with running(reference, "--cues", cues) as (show, receiver, url):
-            context, is_over = browser.new_context(viewport={"width": 400, "height": 300}), Event()
-            for n in range(count):
-                context.new_page().goto(url + ("" if n < 2 else "text"))
-            # On a real night they are on other machines.
+        options = reference, "--cues", cues, "--pages", folder / "pages"
+        with ExitStack() as stack:
+            show, receiver, url = stack.enter_context(running(*options))
+            if "another" in name:
+                url = stack.enter_context(running(*options))[2]
+            page, is_over = stack.enter_context(browser.new_page()), Event()
+            if "50" in name:
+                page.goto(f"{url}pages/all.html")
+                stack.enter_context(never_read(url))
             for each in psutil.Process().children(recursive=True):
-                if "chrom" in each.name():
-                    for thread in each.threads():
-                        with suppress(OSError):
-                            os.sched_setscheduler(thread.id, os.SCHED_IDLE, os.sched_param(0))
+                with suppress(OSError, psutil.Error):  # On a real night they are other machines.
+                    for thread in each.threads() if "chrom" in each.name() else ():
+                        os.setpriority(os.PRIO_PROCESS, thread.id, 15)
             saving = Thread(target=keep_saving, args=[url, is_over])
             if "save" in name:
                 saving.start()
-            with never_read(url) if count else socket.socket():
-                sent = play(show, audio)
+            sent = play(show, audio)
+            links = psutil.Process(show.process.pid).net_connections("tcp")
             is_over.set()
             if "save" in name:
                 saving.join()
-            lost = sum(x.evaluate("document.body.matches('.lost')") for x in context.pages)
-            context.close()
         fired = receiver.messages("/livealign/cue")
         waits = [1000 * (at - sent[np.searchsorted(reached, times[n - 1])]) for at, n, _ in fired]
         median, high, worst = np.quantile(waits, (0.5, 0.95, 1))
         print(
             f"Block to OSC, {name}: median {median:.2f} ms, 95% {high:.2f}, worst {worst:.1f} "
-            f"({len(waits)} cues, {lost} pages cut off)"
+            f"({len(waits)} cues, {sum(x.status == 'ESTABLISHED' for x in links)} connections)"
         )
 
 
@@ -181,6 +190,7 @@ def scrolling(browser, folder, reference):
             for _ in range(clicks):
                 page.locator("#zoom-out").click()
             measure(f"Rehearse, scrolling {name}", wheel.format("X", 20))
+        page.locator("#wave").click(position={"x": 500, "y": 10})
         page.keyboard.press("m")
         began = time.monotonic()
         page.locator("#save").click()
@@ -190,9 +200,9 @@ def scrolling(browser, folder, reference):
 
 
 with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
-    os.environ["LIVEALIGN_CACHE"] = scratch
+    os.environ.setdefault("LIVEALIGN_CACHE", scratch)
     soundfile.write(path := Path(scratch, "reference.wav"), stage.render(stage.score()), RATE)
-    flags = ["--disable-gpu", "--disable-background-networking", "--renderer-process-limit=4"]
+    flags = ["--disable-gpu", "--disable-background-networking"]
     flags.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     for part in video, scrolling, pages:
         if part.__name__ in sys.argv or not sys.argv[1:]:

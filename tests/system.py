@@ -114,7 +114,7 @@ class FedShow:
     def __exit__(self, *error):
         self.said = self.process.said + self.process.communicate(timeout=60)[1]
         self._folder.cleanup()
-        assert "Traceback" not in self.said
+        assert "Traceback" not in self.said, self.said
 
     def feed(self, audio):
         """Return once the audio has been followed."""

@@ -60,7 +60,7 @@ class CueFile:
         self.path, self._reading_of, self._data = path, reading_of, _content(path)
         self.version = hashlib.sha256(self._data).hexdigest()
         self.labels: list[Edit] = []
-        self.fields = {"text", "end", "number", "manual"}
+        self.fields = {"time", "text", "end", "number", "manual"}
         self.main_language = ""
         self._form: Form | None = None
         if self._data:

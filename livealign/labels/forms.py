@@ -19,7 +19,7 @@ class Form(Protocol):
     Attributes
     ----------
     fields : set of str
-        Which of "text", "end", "number" and "manual" the file can hold.
+        Which of "time", "text", "end", "number" and "manual" the file can hold.
     step_seconds : float
         How finely it can write times.
     """
@@ -51,7 +51,7 @@ class ListForm:
     """A typed list or lyrics: a line has one time and its words."""
 
     def __init__(self, lines: Sequence[str], labels: dict[int, Label], *, decimals: int) -> None:
-        self.fields, self.step_seconds = {"text"}, 10.0**-decimals
+        self.fields, self.step_seconds = {"time", "text"}, 10.0**-decimals
         self._lines, self._decimals = lines, decimals
         self._model = max(labels.items(), key=lambda each: bool(each[1].text))
 
@@ -83,7 +83,7 @@ class SubtitleForm:
     step_seconds = 0.001
 
     def __init__(self, lines: Sequence[str], labels: dict[int, Label], *, is_vtt: bool) -> None:
-        self.fields = {"text", "end"}
+        self.fields = {"time", "text", "end"}
         self._lines, self._starts, self._is_vtt = lines, set(labels), is_vtt
         line, last = max(labels.items())
         written = _CLOCK.search(lines[line - 1])

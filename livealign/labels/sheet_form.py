@@ -21,7 +21,7 @@ class SheetForm:
     def __init__(self, lines: Sequence[str], labels: dict[int, Label], sheet: Sheet) -> None:
         table, layout = sheet.table, sheet.layout
         self._lines, self._sheet, self._rows = lines, sheet, {x.line: x for x in sheet.rows}
-        self._header = list(table.header.cells)
+        self._header, self._added = list(table.header.cells), 0
         self._width = max(row.width for row in (table.header, *sheet.rows))
         self._columns = {
             "text": layout.text,
@@ -29,7 +29,8 @@ class SheetForm:
             "number": sheet.operating.desk_number,
             "manual": sheet.operating.manual,
         }
-        self.fields = {name for name, at in self._columns.items() if self._header or at is not None}
+        held = (name for name, at in self._columns.items() if self._header or at is not None)
+        self.fields = {"time", *held}
         starts = [row.line for row in split_rows("\n".join(lines), table.path, table.delimiter)]
         self._next_lines = dict(pairwise([*starts, len(lines) + 1]))
         self._model = max(sheet.rows, key=lambda row: labels[row.line].start)
@@ -54,6 +55,8 @@ class SheetForm:
     def added(self, new: Label) -> list[str]:
         unit, width = self._sheet.layout.unit, self._model.width
         cells = [self._model.cell(n) if n == unit else "" for n in range(width)]
+        for column in self._sheet.layout.spare & set(range(width)) - {*self._columns.values()}:
+            cells[column] = self._spare_cell(column, new)
         blank = Label(-1, -1, "", translations=tuple((code, "") for code, _ in new.translations))
         return [self._written(Row(0, cells, width), blank, new)]
 
@@ -64,6 +67,14 @@ class SheetForm:
         # It may be repeated further down, where the reader knows it by being the same.
         old, new = self._lines[header.line - 1], self._joined(self._header)
         return [new if line == old else line for line in lines]
+
+    def _spare_cell(self, column: int, new: Label) -> str:
+        """Return Sonic Visualiser's value, or REAPER's next number."""
+        if self._model.cell(column) in ("", "0"):
+            return self._model.cell(column)
+        self._added += 1
+        taken = (int(row.cell(column)[1:] or 0) for row in self._sheet.rows)
+        return f"{'R' if new.end > new.start else 'M'}{max(taken) + self._added}"
 
     def _written(self, row: Row, old: Label, new: Label) -> str:
         sheet, cells = self._sheet, dict(enumerate(row.cells))
@@ -86,16 +97,15 @@ class SheetForm:
 
     def _times(self, row: Row, new: Label) -> dict[int, str]:
         layout, has_length = self._sheet.layout, new.end > new.start
+        like = row if row.line else self._model
         start, end = (self._time(row, layout.start, self._origin + t) for t in (new.start, new.end))
-        if has_length and split_span((row if row.line else self._model).cell(layout.start))[1]:
+        if has_length and split_span(like.cell(layout.start))[1]:
             return {layout.start: f"{start}-{end}"}
         cells = {layout.start: start}
-        if layout.duration is not None and (has_length or row.cell(layout.duration)):
+        if layout.duration is not None and (has_length or like.cell(layout.duration)):
             cells[layout.duration] = self._time(row, layout.duration, new.end - new.start)
-        if layout.end is not None:
-            is_written = has_length or row.cell(layout.end) or not self._header
-            if is_written:
-                cells[layout.end] = self._time(row, layout.end, self._origin + new.end)
+        if layout.end is not None and (has_length or like.cell(layout.end)):
+            cells[layout.end] = self._time(row, layout.end, self._origin + new.end)
         elif has_length and layout.duration is None:
             cells[self._column("end")] = end
         return cells

@@ -1,5 +1,6 @@
 """A show's cues: those of the cue files, and what the `[[cue]]` tables add to them."""
 
+import os
 import warnings
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -10,7 +11,6 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from livealign.errors import InputError
-from livealign.files.outputs import has_content
 from livealign.files.times import parse_time
 from livealign.labels import Label
 from livealign.labels.files import read_and_describe
@@ -84,7 +84,8 @@ def timed_tables(piece: PlannedPiece) -> list[tuple[float, str]]:
 def _read_cue_file(piece: PlannedPiece) -> tuple[list[Label], str]:
     """Return its labels and a line that says what was understood, or nothing if there is none."""
     path = piece.cue_file
-    if not path or not (piece.cues or has_content(path)):
+    # Unlike pathlib's, this never raises, which leaves a bad reference to be refused as such.
+    if not path or not (piece.cues or os.path.isfile(path)):  # noqa: PTH113
         return [], ""
     with piece.blame("cues"):
         if not piece.reference and (labels := read_untimed(path)):

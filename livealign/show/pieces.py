@@ -27,9 +27,10 @@ class PlannedPiece(PieceTable):
     @property
     def cue_file(self) -> Path | None:
         """The one that is named, or else the one that the editor would make."""
-        if self.cues:
-            return Path(self.cues)
-        return Path(self.reference).with_suffix(".cues.csv") if self.reference else None
+        if self.cues or not self.reference:
+            return Path(self.cues) if self.cues else None
+        reference = Path(self.reference)
+        return reference.parent / f"{reference.stem}.cues.csv"
 
     def blame(self, key: str, *within: str | int) -> AbstractContextManager[None]:
         """Put the line of this key, the piece's or the show's, before any error within."""

@@ -39,11 +39,12 @@ class Client:
         if len(self._waiting) > _MAX_WAITING and self._request.transport:
             self._request.transport.abort()
 
-    async def send_to(self, socket: web.WebSocketResponse) -> None:
+    async def send_to(self, socket: web.WebSocketResponse, relay: Relay) -> None:
         with suppress(ConnectionError):
             while await self._has_news.wait():
                 self._has_news.clear()
                 while self._waiting:
+                    relay.give_way()
                     await socket.send_frame(
                         self._waiting.pop(next(iter(self._waiting))), self._kind
                     )
@@ -77,7 +78,7 @@ class Channel:
         greet(client := Client(request, self._kind))
         self.clients[client] = group
         self._relay.listeners.add(self._listener)
-        sending = asyncio.create_task(client.send_to(socket))
+        sending = asyncio.create_task(client.send_to(socket, self._relay))
         try:
             async for message in socket:
                 if hear and message.type is WSMsgType.TEXT:

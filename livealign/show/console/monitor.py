@@ -1,6 +1,7 @@
 """The console's web server. It runs on its own thread, and the show never waits for it."""
 
 import asyncio
+import logging
 import socket
 from collections.abc import Mapping
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Self
 from urllib.parse import quote
 
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 
 from livealign.files.text import MAX_TEXT_MEGABYTES
@@ -28,6 +30,7 @@ from livealign.show.engine.engine import Engine
 from livealign.show.engine.events import Tick
 from livealign.show.sinks.network import Destination, bind
 
+_LOG = logging.getLogger(__name__)
 _CLOSE_SECONDS = 0.2
 _PIECE = r"/pieces/{piece:\d{1,6}}"
 _HEADERS = {
@@ -130,7 +133,8 @@ class Monitor:
         app = web.Application(middlewares=[guard], client_max_size=MAX_TEXT_MEGABYTES << 20)
         app.add_routes(route for routes in self._routes.values() for route in routes)
         app.on_response_prepare.append(_add_headers)
-        runner = web.AppRunner(app, access_log=None, shutdown_timeout=_CLOSE_SECONDS)
+        _LOG.addFilter(_is_our_fault)
+        runner = web.AppRunner(app, access_log=None, logger=_LOG, shutdown_timeout=_CLOSE_SECONDS)
         await runner.setup()
         await web.SockSite(runner, listening).start()
         await self._closing.wait()
@@ -148,6 +152,12 @@ class Monitor:
         if not self._query.is_for_controller(request):
             self._access.require(request, Role.WATCHER)
         return await self._query.serve(request)
+
+
+def _is_our_fault(record: logging.LogRecord) -> bool:
+    """A browser that hangs up, or that tries HTTPS first, is no news for the operator."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, ConnectionError | HttpProcessingError)
 
 
 async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:

@@ -2,6 +2,7 @@ import asyncio
 import http.client
 import json
 import re
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -18,6 +19,7 @@ from tests.stage import RATE
 from tests.system import FedShow, assert_refused, livealign, wait_until
 
 DOCS = Path(__file__).parents[3] / "docs"
+HALF_A_SAVE = b"PUT /pieces/1/cues HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{"
 UPGRADE = {
     "Connection": "Upgrade",
     "Upgrade": "websocket",
@@ -45,10 +47,10 @@ def converse(url, messages, is_answer):
     """Send messages over a WebSocket, and return the first answer that is wanted."""
 
     async def talk():
-        async with aiohttp.ClientSession() as session, session.ws_connect(url) as socket:
+        async with aiohttp.ClientSession() as session, session.ws_connect(url) as link:
             for each in messages:
-                await socket.send_json(each)
-            while not is_answer(answer := (await socket.receive()).data):
+                await link.send_json(each)
+            while not is_answer(answer := (await link.receive()).data):
                 pass
             return answer
 
@@ -104,6 +106,9 @@ def test_a_stuck_browser_delays_nothing(ask, reference_path, take, receiver, tmp
     with FedShow(reference_path, receiver, "--cues", tmp_path / "cues.txt", "--monitor", 0) as show:
         url = show.address("The monitor")
         assert ask(url, "/live").status == 101
+        for request in b"\x16\x03\x01 as if HTTPS\r\n\r\n", HALF_A_SAVE:  # These print nothing.
+            with socket.create_connection(("127.0.0.1", urlsplit(url).port)) as connection:
+                connection.sendall(request)
         show.feed(take.audio[: 6 * RATE])
         wait_until(lambda: receiver.values("/livealign/position")[-1] > 5)
         converse(f"{url}feed", [], lambda x: json.loads(x).get("reference_time", 0) > 5)

@@ -9,12 +9,15 @@ const SHOWING_SECONDS = 0.03; // Half a frame, and the position's way here.
 const RATE_STEP = 0.02; // Each change costs the browser a little, so smaller ones are left out.
 const LOST_SECONDS = 1.5; // After a stall. Speed would take too long to make this up.
 const NEAR_SECONDS = 0.1;
+// After a jump the position may still slide a long way, and seeking again is then quicker.
+const [SETTLING_MS, SETTLING_SECONDS] = [700, 0.3];
 const STILL_MS = 160; // A position that has not moved for this long has stopped.
 const MAX_LEAD_SECONDS = 0.5;
 
 export class Chase {
   #video;
   #jumps = -1;
+  #jumpedAt = -Infinity;
   #seconds = 0;
   #movedAt = -Infinity;
   #soughtAt = 0;
@@ -46,10 +49,12 @@ export class Chase {
     const error = target - video.currentTime;
     const hasJumped = jumps !== this.#jumps;
     this.#jumps = jumps;
-    if (Math.abs(error) > (hasJumped ? NEAR_SECONDS : LOST_SECONDS)) {
+    const limit = now - this.#jumpedAt < SETTLING_MS ? SETTLING_SECONDS : LOST_SECONDS;
+    if (Math.abs(error) > (hasJumped ? NEAR_SECONDS : limit)) {
+      if (hasJumped) this.#jumpedAt = now;
       this.#soughtAt = now;
       video.currentTime = target + (isMoving ? tempo * this.#seekSeconds : 0);
-    } else if (isMoving || error > NEAR_SECONDS) {
+    } else if (error > (isMoving ? -NEAR_SECONDS : NEAR_SECONDS)) {
       const rate = clamp((isMoving ? tempo : 0) + GAIN * error, SLOWEST, FASTEST);
       if (Math.abs(rate - video.playbackRate) > RATE_STEP) video.playbackRate = rate;
       if (video.paused && !video.ended) video.play().catch(this.onRefusal);

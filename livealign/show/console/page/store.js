@@ -1,7 +1,7 @@
 // A piece's files, to and from the server.
 import { clock, make } from "./dom.js";
 
-/** @import { Row } from "./types" */
+/** @import { CueFile, Row } from "./types" */
 
 /** @param {number} piece @param {string} what */
 export const addressOf = (piece, what) => `/pieces/${piece}/${what}${location.search}`;
@@ -15,9 +15,9 @@ export async function ask(piece, what, how) {
   return answer;
 }
 
-/** The way out when a file cannot be saved. @param {readonly Row[]} cues @param {string} name */
-export function download(cues, name) {
-  const codes = Object.keys(cues[0]?.translations ?? {});
+/** The way out when a file cannot be saved. @param {readonly Row[]} cues @param {CueFile} file */
+export function download(cues, { name, main_language: main }) {
+  const codes = Object.keys(cues[0]?.translations ?? {}).filter((code) => code !== main);
   const rows = cues.map(({ time, end, label, number, manual, translations }) => [
     clock(time, 3),
     end > time ? clock(end, 3) : "",
@@ -26,7 +26,14 @@ export function download(cues, name) {
     manual ? "manual" : "",
     ...codes.map((code) => translations[code]),
   ]);
-  const header = ["time", "end", "label", "cue number", "manual", ...codes.map((x) => `text_${x}`)];
+  const header = [
+    "time",
+    "end",
+    main ? `text (${main})` : "label",
+    "cue number",
+    "manual",
+    ...codes.map((x) => `text_${x}`),
+  ];
   // The apostrophe keeps a spreadsheet from taking text for a formula. livealign takes it off.
   const quoted = (/** @type {string} */ cell) =>
     `"${cell.replace(/(^|[;\t\n])(?=['" \xa0]*[=+\-@])/g, "$1'").replaceAll('"', '""')}"`;

@@ -22,7 +22,7 @@ const BUTTONS = {
     const isDone = draft.cues.every((cue) => cue.number);
     return isDone ? "" : "Some cues have no free number between their neighbours'. Type theirs.";
   },
-  download: ({ draft }) => download(draft.cues, draft.file.name),
+  download: ({ draft }) => download(draft.cues, draft.file),
   save: (desk) => (desk.draft.isChanged && !desk.isSaving ? desk.save() : undefined),
 };
 

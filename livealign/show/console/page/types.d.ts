@@ -61,7 +61,7 @@ export interface Marker extends Row {
 export interface CueFile {
   name: string;
   version: string;
-  fields: ("text" | "end" | "number" | "manual")[];
+  fields: ("time" | "text" | "end" | "number" | "manual")[];
   main_language: string;
   duration: number;
   cues: (Row & { line: number | null })[];
