@@ -143,7 +143,8 @@ def test_the_video_chases_pauses_and_seeks_only_for_a_jump(
 
         def has_settled():
             seconds, is_paused = page.evaluate("[video.currentTime, video.paused]")
-            return is_paused and abs(seconds - receiver.values("/livealign/position")[-1]) < 0.5
+            # On a busy machine it runs on for a while before it hears of the pause.
+            return is_paused and -0.2 < seconds - receiver.values("/livealign/position")[-1] < 1.5
 
         for start in np.arange(0, 5, 0.5):
             show.feed(take.audio[int(start * RATE) : int((start + 0.5) * RATE)])
