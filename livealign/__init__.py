@@ -18,7 +18,7 @@ from livealign.show.show import Show
 from livealign.studio.transfer import transfer
 from livealign.timeline.alignment import Alignment
 from livealign.timeline.cue import Cue
-from livealign.timeline.parts import Part
+from livealign.timeline.parts import Part, Twin
 
 __all__ = [
     "Alignment",
@@ -35,6 +35,7 @@ __all__ = [
     "Show",
     "ShowSettings",
     "State",
+    "Twin",
     "align",
     "dtw",
     "envelope",

@@ -78,13 +78,13 @@ def train(examples: Examples) -> Detector:
     )
     centre, scale = inputs.mean(0), inputs.std(0) + 1e-2
     inputs = (inputs - centre) / scale
-    hidden, output = torch.nn.Linear(STATISTICS, _UNITS), torch.nn.Linear(_UNITS, 2)
+    hidden, output = torch.nn.Linear(len(centre), _UNITS), torch.nn.Linear(_UNITS, 2)
     net = torch.nn.Sequential(hidden, torch.nn.ReLU(), output)
     optimiser = torch.optim.AdamW(net.parameters(), weight_decay=_WEIGHT_DECAY)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 0.01, _STEPS, pct_start=0.1)
     for _ in range(_STEPS):
         rows = torch.randint(len(inputs), (_BATCH,))
-        logits = net(inputs[rows] + _STATISTIC_NOISE * torch.randn(_BATCH, STATISTICS))
+        logits = net(inputs[rows] + _STATISTIC_NOISE * torch.randn(_BATCH, len(centre)))
         losses = functional.binary_cross_entropy_with_logits(logits, truths[rows], reduction="none")
         loss = (
             losses[:, 0] + truths[rows, 0] * losses[:, 1]

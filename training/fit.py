@@ -15,7 +15,7 @@ import torch
 from livealign.frames.extractor import RECIPES, Content
 from livealign.model.embedding import embed
 from livealign.model.parameters import PATH, Parameters, load_parameters
-from training import detector, embedding, filters
+from training import detector, embedding, filters, matching
 from training.material.store import load_nights
 from training.replay import Replay
 from training.start import first_guess
@@ -23,7 +23,7 @@ from training.start import first_guess
 _SEEDS = {"music": 150, "speech": 30}  # Each gives two pieces and four nights.
 _EMBEDDING_STEPS = {"music": 5000, "speech": 2500}
 _FILTER_NIGHTS = 45
-STAGES = "embedding", "beam", "search", "detector"
+STAGES = "embedding", "beam", "search", "detector", "matching"
 
 
 def fit(content: Content, stages: list[str], material: Path) -> None:
@@ -44,6 +44,10 @@ def fit(content: Content, stages: list[str], material: Path) -> None:
         save(content, parameters := filters.fit(parameters, groups, filters.search_loss, some))
     if "detector" in stages:
         save(content, detector.fit(parameters, [Replay(night, parameters) for night in nights]))
+    if "matching" in stages:
+        for step in (matching.fit_levels, matching.fit_detector):
+            parameters = load_parameters(content)
+            save(content, parameters._replace(matching=step(parameters.matching, nights)))
 
 
 def save(content: Content, parameters: Parameters) -> None:
@@ -58,6 +62,7 @@ def save(content: Content, parameters: Parameters) -> None:
         )
         sections.append(f'"{name}": {{\n' + ",\n".join(lines) + "\n}")
     PATH.write_text("{" + ",\n".join(sections) + "}\n")
+    load_parameters.cache_clear()
 
 
 def _plain(value: Any) -> Any:

@@ -5,13 +5,14 @@ import numpy as np
 from livealign.model.detector import Detector
 from livealign.model.embedding import Net
 from livealign.model.emissions import Emissions
-from livealign.model.parameters import Parameters, Reading, Searching
+from livealign.model.parameters import Matching, Parameters, Reading, Searching
 from livealign.model.prior import Prior
 from livealign.model.transitions import Transitions
 
 
 def first_guess(net: Net, energy: float) -> Parameters:
     """`energy` is the embedding's median squared length, which sets the scale of its scores."""
+    unfitted = Detector(*[np.zeros(0, np.float32)] * len(Detector._fields))
     return Parameters(
         net,
         Emissions(
@@ -70,5 +71,6 @@ def first_guess(net: Net, energy: float) -> Parameters:
             distance_frames=1000.0,
             fastest_tempo=2.5,
         ),
-        Detector(*[np.zeros(0, np.float32)] * len(Detector._fields)),
+        unfitted,
+        Matching(chance=0.0, usual=1.0, detector=unfitted),
     )

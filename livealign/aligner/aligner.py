@@ -1,32 +1,23 @@
 """Two recordings in, an `Alignment` out."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from livealign.aligner import match_test
+from livealign.aligner.assembly import assemble, frame_at
 from livealign.aligner.classic import ClassicOptions, align_classic
-from livealign.aligner.coarse_pass import coarse_pass
-from livealign.aligner.fine_pass import fine_pass
+from livealign.aligner.passages import Progress, find_passages
 from livealign.audio.files import AudioFile
 from livealign.errors import InputError, MismatchError
-from livealign.frames.bands import FRAME_RATE_HZ
-from livealign.model.emissions import COARSE_FRAMES
 from livealign.reference import Reference
-from livealign.reference.landmarks import find_landmarks
 from livealign.timeline.alignment import Alignment, tempo_curve
 from livealign.timeline.position import State
 
 Method = Literal["auto", "multiscale", "full"]
-Progress = Callable[[float], None]
 
-# A frame is stamped with its end, but what it shows best lies this much earlier.
-_FRAME_LAG_SECONDS = 0.04
 _MIN_ANCHOR_GAP_SECONDS = 0.1 - 1e-6  # The coarse pass has one place for each tenth of a second.
 
 
@@ -96,13 +87,13 @@ def align(
     else:
         if not isinstance(reference, Reference):
             reference = Reference.load(
-                reference, progress=_between(0.0, 0.3, report), **of_reference
+                reference, progress=between(0.0, 0.3, report), **of_reference
             )
         heard = Reference.load(
-            live, content=reference.content, progress=_between(0.3, 0.6, report), **of_live
+            live, content=reference.content, progress=between(0.3, 0.6, report), **of_live
         )
         pairs = _checked_anchors(anchors, reference, heard)
-        if not (found := align_analysed(reference, heard, pairs, _between(0.65, 1.0, report))):
+        if not (found := align_analysed(reference, heard, pairs, between(0.65, 1.0, report))):
             raise MismatchError(
                 f"{live}: does not match the reference. {_remedy(reference, heard)}"
             )
@@ -111,52 +102,20 @@ def align(
     return alignment
 
 
-def align_excerpts(
-    excerpts: Sequence[tuple[Reference, float, float]], live: PathLike[str], progress: Progress
-) -> Iterator[Alignment | None]:
-    """Align each reference with the recording between two times, on the recording's clock."""
-    contents = {reference.content for reference, _, _ in excerpts}
-    heard = {
-        x: Reference.load(live, content=x, progress=_between(0.0, 0.4, progress)) for x in contents
-    }
-    shares = np.linspace(0.4, 1.0, len(excerpts) + 1).tolist()
-    for n, (reference, start, stop) in enumerate(excerpts):
-        whole, first = heard[reference.content], round(start * FRAME_RATE_HZ)
-        rows = slice(first, round(stop * FRAME_RATE_HZ))
-        frames, levels_db = whole.frames[rows], whole.levels_db[rows]
-        part = Reference(len(frames) / FRAME_RATE_HZ, whole.content, frames, levels_db)
-        report = _between(shares[n], shares[n + 1], progress)
-        found = align_analysed(reference, part, np.empty((0, 2)), report)
-        yield found and replace(found, live_time=found.live_time + first / FRAME_RATE_HZ)
-
-
 def align_analysed(
     reference: Reference, live: Reference, anchors: np.ndarray, progress: Progress
 ) -> Alignment | None:
     """Return None if the two do not match. `anchors` are rows of a reference and a live time."""
-    frames = np.rint((anchors + _FRAME_LAG_SECONDS) * FRAME_RATE_HZ - 1).astype(int)
-    pins = {min(t, len(live.frames) - 1): place for place, t in frames.tolist()}
-    coarse = coarse_pass(reference, live, pins)
-    track, jump_rows = fine_pass(reference, live, coarse, pins, progress)
-    if not match_test.is_match(track, len(reference.frames)):
+    pins = {
+        min(t, len(live.frames) - 1): min(place, len(reference.frames) - 1)
+        for place, t in frame_at(anchors).tolist()
+    }
+    passages = find_passages({0: reference}, {live.content: live}, pins, progress)
+    if not passages:
         return None
-    first = round(_FRAME_LAG_SECONDS * FRAME_RATE_HZ) - 1  # The row at time zero.
-    live_time = np.arange(len(track.place) - first) / FRAME_RATE_HZ
-    reference_time = (track.place[first:] + 1) / FRAME_RATE_HZ - _FRAME_LAG_SECONDS
-    jump_rows = jump_rows[jump_rows > first] - first
-    _pass_through(anchors, live_time, reference_time, jump_rows)
-    pitches = np.repeat(coarse.semitones, COARSE_FRAMES)[: len(track.playing)]
-    semitones = float(np.average(pitches, weights=track.playing))
-    return Alignment(
-        live_time=live_time,
-        reference_time=(reference_time := reference_time.clip(0, reference.duration)),
-        tempo=tempo_curve(live_time, reference_time, jump_rows),
-        confidence=match_test.confidences(track)[first:].clip(0, 1),
-        state=match_test.states(track, live.levels_db, find_landmarks(reference))[first:],
-        jump_rows=jump_rows,
-        key=round(semitones),
-        tuning_cents=100 * (semitones - round(semitones)),
-    )
+    found = assemble(reference, live.levels_db, passages, range(len(live.frames)), list(pins))
+    _pass_through(anchors, found.live_time, found.reference_time, found.jump_rows)
+    return found
 
 
 def _remedy(reference: Reference, live: Reference) -> str:
@@ -218,5 +177,5 @@ def _align_textbook(
     )
 
 
-def _between(low: float, high: float, report: Progress) -> Progress:
+def between(low: float, high: float, report: Progress) -> Progress:
     return lambda done: report(low + (high - low) * done)

@@ -14,13 +14,12 @@ from livealign.reference import Reference
 
 
 class Background(NamedTuple):
-    """The last three are shares of a loud frame's energy."""
+    """The last two are shares of a loud frame's energy."""
 
     resemblance: float  # A live frame is taken for this share of its reference frame, plus noise.
     background_share: float  # The background model explains this share of any frame.
     rest_score: float  # The log-likelihood of silence in a rest,
     background_silence_score: float  # and in the background model.
-    audible_share: float  # A place with as much is fully present.
 
 
 class EmissionModel:
@@ -30,8 +29,6 @@ class EmissionModel:
         self._frames, self._background = reference.frames, background
         weights = RECIPES[reference.content].weights
         self.loud_energy = sum(weights) - weights.onset
-        self._audible_energy = background.audible_share * self.loud_energy
-        self.ease = RECIPES[reference.content].ease
         self._energies = frame_energies(reference.frames)
 
     def likelihood_rows(
@@ -48,11 +45,6 @@ class EmissionModel:
             self.loud_energy,
             power,
         )
-
-    def presences(self, places: np.ndarray) -> np.ndarray:
-        """How much there is to hear at each place, from 0 in a rest to 1."""
-        energies = self._energies.take(np.rint(places).astype(int), mode="clip")
-        return np.asarray(np.minimum(energies / self._audible_energy, 1.0))
 
 
 @kernel

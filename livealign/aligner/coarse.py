@@ -1,71 +1,55 @@
-"""Frames made coarse: a tenth of a second each, in a few dimensions. For searching, not timing."""
+"""Sound as rows of a tenth of a second, for searching: how each moment differs from those near it.
 
-from collections.abc import Iterator
+Any two pieces in one key share their average harmony. With that taken out of the embedding, a
+wrong piece fits half as well as the right one, where before it fitted two thirds as well.
+"""
 
 import numpy as np
 
-from livealign.frames.describer import CHROMA, ONSET, PACKED_UNIT, SPECTRUM
-from livealign.jit import kernel
-from livealign.model.emissions import COARSE_FRAMES
+from livealign.frames.describer import BANDS_PER_SEMITONE
+from livealign.model.embedding import OCTAVE_BANDS
+from livealign.model.parameters import load_parameters
+from livealign.model.piece import embedding_of
+from livealign.reference import Reference
 
-_DIMENSIONS = 48
-_CHROMA_BOOST = 2.0  # Over a tenth of a second, harmony says more than it does in a single frame.
-_KNEE = 0.15  # Shorter vectors fade to zero: silence matches nothing.
-_MAX_BASIS_ROWS = 10000
-_CHUNK_FRAMES = 6000 * COARSE_FRAMES  # Hours at once would double the memory of the reference.
-_FIRST_CHROMA, _FIRST_BAND = CHROMA.start, SPECTRUM.start
-
-
-class CoarseSpace:
-    """The directions in which one reference varies most. Products of its vectors are cosines."""
-
-    def __init__(self, frames: np.ndarray) -> None:
-        step = 1 + len(frames) // COARSE_FRAMES // _MAX_BASIS_ROWS
-        sample = np.concatenate(
-            [_emphasise(rows[::step].copy()) for rows in _pooled_chunks(frames)]
-        )
-        _, directions = np.linalg.eigh(sample.T.astype(np.float64) @ sample)
-        self._basis = np.ascontiguousarray(directions[:, ::-1][:, :_DIMENSIONS], np.float32)
-
-    def of_frames(self, frames: np.ndarray) -> np.ndarray:
-        """Pool and project packed frames."""
-        return np.concatenate([self.project(rows) for rows in _pooled_chunks(frames)])
-
-    def project(self, pooled: np.ndarray) -> np.ndarray:
-        """Turn pooled frames into vectors of length 1 at most, `(rows, dimensions)`."""
-        return np.asarray(_emphasise(pooled) @ self._basis)
+_NEARBY_ROWS = 30  # On either side: a few chords.
+_REMOVED_SHARE = 0.8  # Not all, so that a held chord is still itself.
+_KNEE = 0.2  # Shorter vectors fade to zero: noise matches nothing.
 
 
-def _pooled_chunks(frames: np.ndarray) -> Iterator[np.ndarray]:
-    return (pool(frames[at : at + _CHUNK_FRAMES]) for at in range(0, len(frames), _CHUNK_FRAMES))
+def contrasts(sound: Reference) -> np.ndarray:
+    """Return `(rows, dimensions)`, of length 1 at most. Row `r` is about the frame `10 r`."""
+    embedding = embedding_of(sound, load_parameters(sound.content).net).T
+    vectors = np.concatenate((embedding[1:], embedding[-1:]))  # The embedding is a row late.
+    lengths = lengths_of(vectors)
+    usual = _nearby_sums(vectors) / (_nearby_sums(lengths) + _KNEE)
+    vectors = (vectors - _REMOVED_SHARE * lengths * usual).astype(np.float32, order="C")
+    return np.asarray(vectors / np.hypot(lengths_of(vectors), np.float32(_KNEE)))
 
 
-@kernel
-def pool(frames: np.ndarray) -> np.ndarray:
-    """Average packed frames in tens. A last, shorter group is filled with silence."""
-    pooled = np.zeros((-(-len(frames) // COARSE_FRAMES), frames.shape[1]), np.float32)
-    for t in range(len(frames)):
-        row = pooled[t // COARSE_FRAMES]
-        for i in range(len(row)):
-            row[i] += np.float32(PACKED_UNIT / COARSE_FRAMES) * frames[t, i]
-    return pooled
+def lengths_of(vectors: np.ndarray) -> np.ndarray:
+    """Return a column."""
+    return np.asarray(np.sqrt(np.vecdot(vectors, vectors))[:, None])
 
 
-@kernel
-def _emphasise(pooled: np.ndarray) -> np.ndarray:
-    """Take out what any sound has, an attack and a level, and scale what is left."""
-    rows = pooled.copy()
-    for row in rows:
-        chroma, bands = row[_FIRST_CHROMA:_FIRST_BAND], row[_FIRST_BAND:]
-        row[ONSET] = total = energy = np.float32(0)
-        for i in range(len(chroma)):
-            chroma[i] *= np.float32(_CHROMA_BOOST)
-        for i in range(len(bands)):
-            total += bands[i]
-        for i in range(len(bands)):
-            bands[i] -= total / np.float32(len(bands))
-        for i in range(len(row)):
-            energy += row[i] * row[i]
-        for i in range(len(row)):
-            row[i] /= np.sqrt(energy + np.float32(_KNEE**2))
-    return rows
+def lowered(vectors: np.ndarray, semitones: float | np.ndarray) -> np.ndarray:
+    """Return the rows as if their sound were lower, each to the nearest band."""
+    shifts = np.broadcast_to(np.rint(np.multiply(semitones, BANDS_PER_SEMITONE)), len(vectors))
+    channels = vectors.reshape(len(vectors), -1, OCTAVE_BANDS)
+    moved = np.empty_like(channels)
+    for shift in np.unique(shifts):
+        moved[shifts == shift] = np.roll(channels[shifts == shift], -int(shift), axis=2)
+    return moved.reshape(vectors.shape)
+
+
+def thin(vectors: np.ndarray, factor: int) -> np.ndarray:
+    """Merge vectors in groups of `factor`, each keeping its group's mean length."""
+    starts = np.arange(0, len(vectors), factor)
+    sums = np.add.reduceat(vectors, starts)
+    lengths = np.add.reduceat(lengths_of(vectors), starts) / factor
+    return np.asarray(sums * (lengths / (lengths_of(sums) + 1e-6)))
+
+
+def _nearby_sums(rows: np.ndarray) -> np.ndarray:
+    sums = np.cumsum(np.pad(rows, ((_NEARBY_ROWS + 1, _NEARBY_ROWS), (0, 0))), 0, np.float64)
+    return np.asarray(sums[2 * _NEARBY_ROWS + 1 :] - sums[: len(rows)], np.float32)

@@ -1,24 +1,23 @@
-"""The coarse pass: the performance's key, its path, and its tuning along the way."""
+"""The coarse pass: a piece's passages in a recording, and their pitch along the way."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from livealign.aligner.coarse import CoarseSpace, pool
-from livealign.aligner.viterbi import ViterbiPath, thin, viterbi
-from livealign.frames.describer import transpose_each
-from livealign.frames.extractor import RECIPES
+from livealign.aligner.coarse import lowered
+from livealign.aligner.spotting import Sought
+from livealign.aligner.viterbi import PLAYING, ViterbiPath, viterbi
+from livealign.frames.describer import BANDS_PER_SEMITONE, SPECTRUM
+from livealign.model.embedding import OCTAVE_BANDS
 from livealign.model.emissions import COARSE_FRAMES
+from livealign.model.parameters import load_parameters
 from livealign.model.pitch import MAX_KEY
 from livealign.reference import Reference
-from livealign.reference.landmarks import find_landmarks
 from livealign.timeline.curves import smooth
 
-# The key is chosen on a few excerpts, at half the usual rate: a path may jump between them.
-_EXCERPTS, _EXCERPT_ROWS, _EXCERPT_FACTOR = 5, 120, 2
 _DRIFT_ROWS, _DRIFT_STEP = 100, 3  # Tuning is averaged over some twenty seconds of every third row,
-_DRIFT_OFFSETS = np.linspace(-1.5, 1.5, 13)  # and sought this many semitones around the key.
+_DRIFT_BANDS = np.arange(-3, 4)  # and sought this far around the key.
 
 
 class CoarsePass(NamedTuple):
@@ -26,37 +25,52 @@ class CoarsePass(NamedTuple):
     semitones: np.ndarray  # For each row of the path.
 
 
-def coarse_pass(reference: Reference, live: Reference, pins: Mapping[int, int]) -> CoarsePass:
-    space = CoarseSpace(reference.frames)
-    places, pooled = space.of_frames(reference.frames), pool(live.frames)
-    first_place = find_landmarks(reference).first_sound // COARSE_FRAMES
+def coarse_pass(
+    reference: Reference, live: Reference, sought: Sought, keys: np.ndarray, pins: Mapping[int, int]
+) -> CoarsePass:
+    """`keys` has a guess for each row, octaves aside, and `pins` the places of some frames."""
+    rows = {t // COARSE_FRAMES: place // COARSE_FRAMES for t, place in pins.items()}
+    path = viterbi(sought.route, lowered(sought.live, keys), rows)
+    played = np.flatnonzero(path.states == PLAYING)
+    if not sought.is_pitched or not len(played):
+        return CoarsePass(path, np.zeros(len(keys)))
+    pitches = np.empty(len(played))
+    for key in np.unique(keys[played]):
+        same = played[keys[played] == key]
+        pitches[keys[played] == key] = _pitches(reference, live, same, path.places[same], key)
+    semitones = pitches[nearest(played, len(keys))]
+    return CoarsePass(viterbi(sought.route, lowered(sought.live, semitones), rows), semitones)
 
-    def vectors(rows: np.ndarray, semitones: float | np.ndarray) -> np.ndarray:
-        return space.project(transpose_each(rows, np.full(len(rows), semitones)))
 
-    def path(semitones: float | np.ndarray) -> ViterbiPath:
-        coarse_pins = {t // COARSE_FRAMES: place // COARSE_FRAMES for t, place in pins.items()}
-        return viterbi(places, vectors(pooled, semitones), first_place, coarse_pins)
+def nearest(rows: np.ndarray, count: int) -> np.ndarray:
+    """Return, for each of `count` rows, the index of the nearest among these."""
+    return np.searchsorted((rows[1:] + rows[:-1]) / 2, np.arange(count))
 
-    if not RECIPES[reference.content].is_pitched:
-        return CoarsePass(path(0.0), np.zeros(len(pooled)))
 
-    excerpts, thinned = _excerpts(pooled), thin(places, _EXCERPT_FACTOR)
+def _pitches(
+    reference: Reference, live: Reference, rows: np.ndarray, places: np.ndarray, key: int
+) -> np.ndarray:
+    """Return how many semitones the spectra of these rows lie above those of their places."""
+    heard, written = (
+        sound.frames[at[::_DRIFT_STEP] * COARSE_FRAMES, SPECTRUM].astype(np.float32)
+        for sound, at in ((live, rows), (reference, places))
+    )
 
-    def fit(semitones: float) -> float:
-        return viterbi(thinned, thin(vectors(excerpts, semitones), _EXCERPT_FACTOR), 0, {}).score
+    def fits(bands: int) -> np.ndarray:
+        upper, lower = (heard, written) if bands >= 0 else (written, heard)
+        return np.asarray(np.vecdot(upper[:, abs(bands) :], lower[:, : -abs(bands) or None]))
 
-    whole = max(sorted(np.arange(-MAX_KEY, MAX_KEY + 1.0), key=abs), key=fit)
-    pitch = max((whole, whole - 0.5, whole + 0.5), key=fit)
-    expected = places[path(pitch).places]
-    heard, expected = pooled[::_DRIFT_STEP].copy(), expected[::_DRIFT_STEP]
-    fits = [
-        smooth(np.vecdot(vectors(heard, pitch + x), expected), _DRIFT_ROWS // _DRIFT_STEP)
-        for x in _DRIFT_OFFSETS
-    ]
-    offsets = np.repeat(_peaks(np.array(fits)), _DRIFT_STEP)[: len(pooled)]
-    semitones = pitch + smooth(offsets, _DRIFT_ROWS // 2)
-    return CoarsePass(path(semitones), semitones)
+    margin = 1 + load_parameters(reference.content).reading.octave_margin
+    near = int(key) * BANDS_PER_SEMITONE
+    octaves = {
+        bands: np.array([fits(bands + offset) for offset in _DRIFT_BANDS.tolist()])
+        for bands in (near, near - OCTAVE_BANDS, near + OCTAVE_BANDS)
+        if abs(bands) <= MAX_KEY * BANDS_PER_SEMITONE
+    }
+    best = max(octaves, key=lambda x: octaves[x].sum(axis=1).max() * (margin if x == near else 1))
+    reach = _DRIFT_ROWS // _DRIFT_STEP
+    offsets = smooth(_peaks(np.array([smooth(each, reach) for each in octaves[best]])), reach // 2)
+    return np.repeat((best + offsets) / BANDS_PER_SEMITONE, _DRIFT_STEP)[: len(rows)]
 
 
 def _peaks(fits: np.ndarray) -> np.ndarray:
@@ -64,12 +78,4 @@ def _peaks(fits: np.ndarray) -> np.ndarray:
     best = np.argmax(fits[1:-1], axis=0) + 1
     below, top, above = (fits[best + step, np.arange(len(best))] for step in (-1, 0, 1))
     shift = (above - below) / np.maximum(2 * (2 * top - below - above), 1e-9)
-    return np.asarray(np.interp(best + shift.clip(-1, 1), range(len(fits)), _DRIFT_OFFSETS))
-
-
-def _excerpts(rows: np.ndarray) -> np.ndarray:
-    if len(rows) <= _EXCERPTS * _EXCERPT_ROWS:
-        return rows
-    middles = (np.arange(_EXCERPTS) + 0.5) * len(rows) / _EXCERPTS
-    starts = (middles - _EXCERPT_ROWS / 2).astype(int)
-    return np.concatenate([rows[start : start + _EXCERPT_ROWS] for start in starts])
+    return np.asarray(_DRIFT_BANDS[best] + shift.clip(-1, 1))

@@ -1,57 +1,81 @@
-"""What a track amounts to: each frame's state and confidence, and whether anything matches."""
+"""Whether a passage is the piece, and each place right: the follower's kind of detector, offline.
+
+It is fitted to the same material, by `python -m training.fit`. Its statistics reach as far ahead
+as back.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from livealign.aligner.coarse import lengths_of
+from livealign.aligner.coarse_pass import CoarsePass
 from livealign.aligner.fine_pass import Track
-from livealign.reference.landmarks import Landmarks
-from livealign.timeline.curves import runs, smooth
-from livealign.timeline.position import State
+from livealign.aligner.spotting import Sought
+from livealign.aligner.viterbi import PLAYING
+from livealign.model.detector import SURE, detect
+from livealign.model.emissions import COARSE_FRAMES
 
-# In mean frame score. Unrelated music stays under -0.05, and the hardest true pairs reach -0.02.
-_MIN_WHOLE_SCORE = -0.04
-# A note or two fit somewhere in any long piece, in some key, so more is asked of a short take.
-_SHORT_FRAMES, _SHORT_SCORE = 600, 0.35
-# A take may be mostly something else, but then a passage of it has to match beyond doubt.
-_MIN_PASSAGE_SCORE, _PASSAGE_FRAMES = 0.06, 2000
-_NO_MATCH_SCORE, _NO_MATCH_FRAMES = -0.09, 600
-_CONFIDENCE_SCORES, _CONFIDENCE_FRAMES = (-0.12, 0.02), 150
-_MIN_PLAYING = 0.1  # Rests and pauses prove nothing, however long they are.
-_PAUSE_DROP_DB = 15.0  # Under the level of the playing. Anything louder is material of its own.
+_REACHES = (3, 15, 60)  # In rows, to either side.
 
 
-def is_match(track: Track, reference_frames: int) -> bool:
-    shortness = max(1 - track.playing.sum() / _SHORT_FRAMES, 0)
-    choice = max(1 - len(track.place) / reference_frames, 0)
-    least = _MIN_WHOLE_SCORE + _SHORT_SCORE * shortness * choice
-    if track.playing.mean() > _MIN_PLAYING and track.score.sum() > least * track.playing.sum():
-        return True
-    sums = np.cumsum(track.score)
-    passages = (sums[_PASSAGE_FRAMES:] - sums[:-_PASSAGE_FRAMES]) / _PASSAGE_FRAMES
-    return bool(passages.max(initial=0) > _MIN_PASSAGE_SCORE)
+class Verdict(NamedTuple):
+    probability: float  # That the passage is the piece.
+    is_proven: bool  # Whether that is enough with no other passage to vouch for it.
+    place: np.ndarray  # For each row, the probability that it is right to half a second.
 
 
-def confidences(track: Track) -> np.ndarray:
-    match = np.interp(_mean_score(track, _CONFIDENCE_FRAMES), _CONFIDENCE_SCORES, (0, 1))
-    return np.asarray(track.concentration * (1 - track.held) * match)
+def statistics(
+    sought: Sought, coarse: CoarsePass, rows: slice, track: Track, first_frame: int
+) -> np.ndarray:
+    """Return `(rows, statistics)` for a passage, whose track begins at `first_frame`."""
+    path, route = coarse.path, sought.route
+    places, gains = path.places[rows], path.gains[rows]
+    frames = np.arange(rows.start, rows.stop) * COARSE_FRAMES - first_frame
+    advance = np.diff(track.place, prepend=track.place[0])
+    fine = np.column_stack((*track[1:], advance.clip(0, 3)))
+    each_row = np.column_stack(
+        (
+            gains,
+            path.states[rows] == PLAYING,
+            lengths_of(sought.live[rows]),
+            lengths_of(route.vectors[places]),
+            np.abs(track.place[frames] / COARSE_FRAMES - places).clip(0, COARSE_FRAMES),
+            _means(fine, COARSE_FRAMES // 2)[frames],
+        )
+    )
+    numbers = np.arange(len(places))
+    whole = (
+        *each_row.mean(axis=0),
+        np.log1p(max(gains.sum(), 0)),
+        np.log1p(max(path.gains.sum() - gains.sum(), 0)),  # Other passages vouch for the piece.
+        np.log(len(places)),
+        # Chance fits a few seconds of two long recordings, but seldom the whole of either.
+        min(len(places) / min(len(path.places), len(route.vectors)), 1),
+        np.log(max(len(path.places), len(route.vectors))),
+        places[0] <= route.top + COARSE_FRAMES,
+        places[-1] >= route.last_note - COARSE_FRAMES,
+    )
+    return np.column_stack(
+        (
+            *(_means(each_row, reach) for reach in _REACHES),
+            np.log1p(np.minimum(np.minimum(numbers, numbers[::-1]), _REACHES[-1])),
+            np.tile(whole, (len(places), 1)),
+        )
+    ).astype(np.float32)
 
 
-def states(track: Track, levels_db: np.ndarray, landmarks: Landmarks) -> np.ndarray:
-    """`holding` is a quiet pause, and `searching` is sound that the reference does not have."""
-    # The silence around the reference fits any quiet moment, so crossing it is no playing.
-    is_inside = (track.place >= landmarks.first_sound) & (track.place <= landmarks.last_sound)
-    is_moving = (track.held < 0.5) & is_inside
-    is_playing = is_moving & (_mean_score(track, _NO_MATCH_FRAMES) > _NO_MATCH_SCORE)
-    state = np.where(is_playing, State.FOLLOWING.value, State.HOLDING.value)
-    is_loud = levels_db > np.median(levels_db[is_playing | ~is_playing.any()]) - _PAUSE_DROP_DB
-    for start, stop in runs(~is_playing):
-        if (is_loud | is_moving)[start:stop].mean() > 0.5:
-            state[start:stop] = State.SEARCHING.value
-    state[np.cumsum(is_moving[::-1])[::-1] == 0] = State.ENDED.value
-    state[np.cumsum(is_moving) == 0] = State.WAITING.value
-    return state
+def judge(sought: Sought, rows: np.ndarray) -> Verdict:
+    """Take the `statistics` of a passage."""
+    passage, place = np.array([detect(sought.route.matching.detector, row) for row in rows]).T
+    probability = float(np.median(passage))
+    # A short passage is the best of many that the two recordings could have shared by chance.
+    tries = max(min(len(sought.live), len(sought.route.vectors)) / len(rows), 1)
+    is_proven = probability * (1 - SURE) > tries * SURE * (1 - probability)
+    return Verdict(probability, is_proven, place)
 
 
-def _mean_score(track: Track, reach: int) -> np.ndarray:
-    """Return the score for each frame of playing, around each frame."""
-    playing = np.maximum(smooth(track.playing, reach), _MIN_PLAYING)
-    return np.asarray(smooth(track.score, reach) / playing)
+def _means(rows: np.ndarray, reach: int) -> np.ndarray:
+    sums, numbers = np.cumsum(np.pad(rows, ((1, 0), (0, 0))), axis=0), np.arange(len(rows))
+    low, high = np.maximum(numbers - reach, 0), np.minimum(numbers + reach + 1, len(rows))
+    return np.asarray((sums[high] - sums[low]) / (high - low)[:, None])

@@ -1,13 +1,12 @@
-"""The aligner's numbers. They were tuned by hand on pairs of performances, mostly rendered ones."""
+"""The fine pass's numbers. They were set by hand, and half or twice any changes little."""
 
 from livealign.aligner.background import Background
-from livealign.aligner.frame_score import FrameScore
 from livealign.model.transitions import Transitions
 
 TRANSITIONS = Transitions(
-    tempo_walk=0.006,  # About a step each second.
+    tempo_walk=0.015,  # About three steps each second.
     tempo_jump=0.005,  # Once in two seconds: single notes are stretched and hurried.
-    stop=1e-4,  # Once in a hundred seconds,
+    stop=1e-3,  # Once in ten seconds,
     resume=0.01,  # for about a second.
     jump_spread=0.3,
     mean_frames=500.0,
@@ -20,10 +19,4 @@ BACKGROUND = Background(
     background_share=0.45,
     rest_score=0.33,
     background_silence_score=0.3,  # The background explains silence almost as well as a rest.
-    audible_share=0.6,
-)
-
-# A logistic regression of right hypotheses against wrong ones, then eased for solo voices.
-FRAME_SCORE = FrameScore(
-    concentration_weight=0.25, deviation_weight=0.3, intercept=-0.33, concentration_frames=8
 )

@@ -4,38 +4,43 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
-from typer import Option
+from typer import Argument, BadParameter, Option
 
 from livealign import dtw
 from livealign.aligner import aligner
 from livealign.aligner.classic import FEATURES
+from livealign.cli.align_night import align_night
 from livealign.cli.arguments import (
     Channel,
     ContentChoice,
-    LivePath,
     ReferenceChannel,
-    ReferencePath,
     ReferenceTrack,
     Track,
     load_reference,
 )
-from livealign.cli.terminal import progress_bar, say
+from livealign.cli.story import tell_alignment
+from livealign.cli.terminal import progress_bar
 from livealign.files import kinds
 from livealign.files.figures import check_plot
 from livealign.files.outputs import check_outputs
-from livealign.files.times import format_time
-from livealign.model.pitch import describe_pitch
 from livealign.reference import Reference
 from livealign.studio.plot import plot_alignment
-from livealign.timeline.alignment import Alignment, mean_confidence, read_anchors
+from livealign.timeline.alignment import read_anchors
 
 _TEXTBOOK = "With --method multiscale or full:"
 
 
 def align(
-    reference: ReferencePath,
-    live: LivePath,
+    reference: Annotated[
+        Path,
+        Argument(
+            metavar="REFERENCE",
+            help="A recording, a MIDI file or a prepared .npz. With --show, the night instead.",
+        ),
+    ],
+    live: Annotated[
+        Path | None, Argument(metavar="LIVE", help="The recording of the performance.")
+    ] = None,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="CSV|JSON", help="By default, CSV goes to stdout."),
@@ -45,6 +50,15 @@ def align(
         Path | None,
         Option(metavar="CSV", help="Rows of live_time,reference_time to pass through."),
     ] = None,
+    show: Annotated[
+        Path | None,
+        Option(metavar="TOML", help="Find this show's pieces in a night, and map each playing."),
+    ] = None,
+    tracks: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="With --show: the track list, in any format of markers."),
+    ] = None,
+    fps: Annotated[float | None, Option(metavar="RATE", help="Of a track list's EDL.")] = None,
     content: ContentChoice = None,
     method: Annotated[
         aligner.Method, Option(help="auto is the most exact; the others are textbook DTW.")
@@ -71,6 +85,21 @@ def align(
     reference_track: ReferenceTrack = None,
 ) -> None:
     """Map a recorded performance onto its reference, exactly."""
+    if show:
+        of_pair = live, plot, anchors, content, feature, metric, weights, band, open_end
+        if any((*of_pair, reference_channel, reference_track, method != "auto")):
+            raise BadParameter(
+                "--show takes the night's recording, and only --output, --tracks, --fps, "
+                "--channel and --track."
+            )
+        align_night(
+            show, reference, output=output, tracks=tracks, fps=fps, channel=channel, track=track
+        )
+        return
+    if not live:
+        raise BadParameter("give a REFERENCE and a LIVE recording, or --show and a night.")
+    if tracks or fps:
+        raise BadParameter("--tracks and --fps need --show.")
     check_outputs((output, kinds.MAP), (plot, kinds.PICTURE), inputs=[reference, live, anchors])
     if plot:
         check_plot(plot)
@@ -103,15 +132,4 @@ def align(
         sys.stdout.write(alignment.to_csv())
     if plot:
         plot_alignment(alignment, plot, title=f"{live.name} against {reference.name}")
-    report_alignment(alignment, every_part=True)
-
-
-def report_alignment(alignment: Alignment, *, every_part: bool = False) -> None:
-    pitch = describe_pitch(alignment.key, alignment.tuning_cents)
-    length, confidence = format_time(np.ptp(alignment.live_time)), mean_confidence(alignment)
-    say(f"Aligned {length}: {pitch}, mean confidence {confidence:.2f}")
-    for part in alignment.parts:
-        if every_part or part.kind not in ("steady", "tail"):
-            say(f"{format_time(part.live_start):>9}  {part.kind:9}  {part}")
-    if doubts := [" to ".join(map(format_time, doubt)) for doubt in alignment.doubts]:
-        say(f"Worth checking by ear: {', '.join(doubts)}")
+    tell_alignment(alignment, every_part=True)

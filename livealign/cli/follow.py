@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Exit, Option
 
-from livealign.cli.align import report_alignment
 from livealign.cli.display import display
 from livealign.cli.flags import with_flags
 from livealign.cli.keys import Keys
+from livealign.cli.story import tell_alignment, tell_night
 from livealign.cli.terminal import console, on_interrupt, progress_bar, say
 from livealign.files.times import format_time
 from livealign.model.pitch import describe_pitch
@@ -64,10 +64,10 @@ def follow(
     if settings.refine:
         with progress_bar("Refining") as progress:
             refined = rig.refine(progress)
-        for each in refined:
-            if rig.engine.status.is_set_list:
-                say(f"{rig.pieces[each.piece - 1].name}: {each.path}")
-            report_alignment(each.alignment)
+        if rig.engine.status.is_set_list:
+            tell_night(refined, {each.number: each.name for each in rig.pieces if each.reference})
+        else:
+            tell_alignment(refined[0].alignment)
     if rig.errors:
         raise Exit(1)
 

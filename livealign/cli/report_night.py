@@ -15,6 +15,7 @@ from livealign.errors import InputError
 from livealign.files import kinds
 from livealign.reference.sound import Sound, open_sound
 from livealign.show.cue_tables import read_cues
+from livealign.show.night_maps import name_in_words, numbered_after
 from livealign.show.pieces import PlannedPiece, plan_pieces
 from livealign.show.settings import ShowSettings, validated
 from livealign.show.sinks.osc import OscSender
@@ -23,8 +24,6 @@ from livealign.studio.lateness import CueTiming, MappedPiece, read_cue_events, t
 from livealign.studio.report import Playing, Take, check_report_size
 from livealign.timeline.alignment import Alignment, read_anchors
 from livealign.timeline.position import State
-
-_CUT_NAME_CHARACTERS = 40  # A map's name holds no more of its piece's.
 
 
 class _Map(NamedTuple):
@@ -101,16 +100,15 @@ def _map_files(given: Path, pieces: int) -> list[Path]:
     """Return the files that a name stands for: itself, a pattern's, or those numbered after it."""
     if given.is_file() and (pieces == 1 or mending.PLAYING_NAME.search(given.stem)):
         return [given]
-    name = re.compile(rf"{re.escape(given.stem)}-(\d{{2,}})-[\w-]*")
     numbered: dict[str, Path] = {}
-    for path in sorted(given.parent.glob(f"*{glob.escape(given.suffix or '.json')}")):
-        if match := name.fullmatch(path.stem):
-            if other := numbered.get(match[1]):
-                raise InputError(
-                    f"{path}: has the same count as {other.name}, so one is of an earlier run. "
-                    "Move that one away."
-                )
-            numbered[match[1]] = path
+    for path in numbered_after(given if given.suffix else given.with_suffix(".json")):
+        count = path.stem.removeprefix(given.stem).split("-")[1]
+        if other := numbered.get(count):
+            raise InputError(
+                f"{path}: has the same count as {other.name}, so one is of an earlier run. "
+                "Move that one away."
+            )
+        numbered[count] = path
     matches = [given] if given.exists() else sorted(map(Path, glob.glob(str(given))))  # noqa: PTH207
     if not (numbered or matches):
         raise InputError(
@@ -144,8 +142,7 @@ def _open_map(path: Path, pieces: Sequence[PlannedPiece], show: Path) -> _Map:
 
 
 def _is_named_after(path: Path, name: str) -> bool:
-    words = "-".join(re.findall(r"\w+", name))[:_CUT_NAME_CHARACTERS]
-    stem, words = (unicodedata.normalize("NFC", text) for text in (path.stem, words))
+    stem, words = (unicodedata.normalize("NFC", text) for text in (path.stem, name_in_words(name)))
     return re.search(rf"-\d{{2,}}-{re.escape(words)}$", stem) is not None
 
 

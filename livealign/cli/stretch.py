@@ -7,7 +7,6 @@ from typer import BadParameter, Option
 
 from livealign.aligner.aligner import align
 from livealign.audio.files import AudioFile
-from livealign.cli.align import report_alignment
 from livealign.cli.arguments import (
     Channel,
     LivePath,
@@ -17,6 +16,7 @@ from livealign.cli.arguments import (
     Track,
     load_reference,
 )
+from livealign.cli.story import tell_alignment
 from livealign.cli.terminal import progress_bar, say
 from livealign.errors import InputError
 from livealign.files import kinds
@@ -73,7 +73,7 @@ def stretch(
             mapped = align(loaded, live, channel=channel, track=track, progress=progress)
     if State.FOLLOWING.value not in mapped.state:
         raise InputError(f"{live}: the map follows none of it. Give the map of this take.")
-    report_alignment(mapped)
+    tell_alignment(mapped)
     if timemap:
         rubberband.check_order(mapped)
     with own_sound(mapped, take, (output or timemap or live).parent) as own:

@@ -23,7 +23,6 @@ class Recipe:
     fall_samples: int
     weights: Weights
     is_pitched: bool  # Whether its bands are quarter tones, so that key and tuning have meaning.
-    ease: float  # How much higher a wrong place scores in it than in music.
 
 
 RECIPES: dict[Content, Recipe] = {
@@ -34,7 +33,6 @@ RECIPES: dict[Content, Recipe] = {
         fall_samples=256,
         weights=Weights(onset=0.7, chroma=0.08, peaks=0.2, novelty=0.4),
         is_pitched=True,
-        ease=0.0,
     ),
     # Mel bands, too wide to show the pitch of the voice, in a window as short as a phoneme.
     # What changes in them belongs to the words; what stays belongs to the speaker and the room.
@@ -44,7 +42,6 @@ RECIPES: dict[Content, Recipe] = {
         fall_samples=160,
         weights=Weights(onset=1.0, chroma=0.0, peaks=0.0, novelty=2.5),
         is_pitched=False,
-        ease=0.14,
     ),
 }
 

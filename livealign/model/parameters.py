@@ -48,6 +48,15 @@ class Searching(NamedTuple):
     least_fit: float  # Fits below this are too faint to compare.
 
 
+class Matching(NamedTuple):
+    """How the aligner tells the piece from other sound."""
+
+    # The mean cosine along a path: what a wrong piece seldom passes, and what the right one has.
+    chance: float
+    usual: float
+    detector: Detector
+
+
 class Parameters(NamedTuple):
     net: Net
     emissions: Emissions
@@ -56,6 +65,7 @@ class Parameters(NamedTuple):
     searching: Searching
     prior: Prior
     detector: Detector
+    matching: Matching
 
 
 @cache

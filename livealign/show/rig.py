@@ -14,7 +14,8 @@ from livealign.show.engine.cues import CueList
 from livealign.show.engine.dispatch import Dispatcher, Sink
 from livealign.show.engine.engine import Engine
 from livealign.show.engine.events import Notice
-from livealign.show.night import NightFiles, Refined
+from livealign.show.night import NightFiles
+from livealign.show.night_maps import Refined
 from livealign.show.pieces import load_pieces, plan_pieces
 from livealign.show.settings import ShowSettings, blame, validated
 from livealign.show.sinks.callbacks import OnCue, OnMessage, OnPositions

@@ -17,7 +17,7 @@ from livealign.files.outputs import replacing
 from livealign.files.text import read_text
 from livealign.timeline.curves import smooth
 from livealign.timeline.maps import MAX_MAP_MEGABYTES, is_json, parse_map
-from livealign.timeline.parts import Part, find_doubts, find_parts
+from livealign.timeline.parts import Part, Twin, find_doubts, find_parts
 from livealign.timeline.passages import EDGE_SECONDS, SILENCE_SECONDS, Passage, foreign_rows, split
 from livealign.timeline.position import State
 from livealign.timeline.rows import HEADER, format_row
@@ -53,6 +53,8 @@ class Alignment:
     piece : int or None
         In the map of one playing of a night, the piece's number from 1 in the show's planned
         order. Only JSON keeps it.
+    twins : tuple of Twin
+        The passages that might as well be somewhere else. Only JSON keeps them.
     """
 
     live_time: np.ndarray = field(repr=False)
@@ -64,6 +66,7 @@ class Alignment:
     key: int = 0
     tuning_cents: float = 0.0
     piece: int | None = None
+    twins: tuple[Twin, ...] = ()
 
     def to_reference(self, live_times: ArrayLike) -> np.ndarray:
         """Map seconds in the performance to seconds in the reference, in the same shape.
@@ -125,6 +128,8 @@ class Alignment:
         saved |= {"key": self.key, "tuning_cents": round(self.tuning_cents, 1)}
         if self.piece is not None:
             saved["piece"] = self.piece
+        if self.twins:
+            saved["twins"] = [asdict(twin) for twin in self.twins]
         # These two are for other programs to read. We work them out again.
         saved |= {"parts": [asdict(part) for part in self.parts], "doubts": self.doubts}
         for name, kind in _COLUMNS.items():
@@ -167,6 +172,10 @@ class Alignment:
                     key=int(saved["key"]),
                     tuning_cents=float(saved["tuning_cents"]),
                     piece=None if saved.get("piece") is None else int(saved["piece"]),
+                    twins=tuple(
+                        Twin(**{name: float(x) for name, x in dict(each).items()})
+                        for each in saved.get("twins", ())
+                    ),
                 )
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
             raise InputError(

@@ -59,6 +59,24 @@ class Part:
         }[self.kind]
 
 
+@dataclass(frozen=True, slots=True)
+class Twin:
+    """Another place in the reference, which fits a passage about as well as the mapped one.
+
+    Attributes
+    ----------
+    live_start, live_end : float
+        The passage, in seconds.
+    reference_start, reference_end : float
+        The other place.
+    """
+
+    live_start: float
+    live_end: float
+    reference_start: float
+    reference_end: float
+
+
 def find_parts(
     live: np.ndarray, reference: np.ndarray, state: np.ndarray, jump_rows: np.ndarray
 ) -> list[Part]:

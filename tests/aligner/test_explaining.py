@@ -36,7 +36,8 @@ def test_a_drowned_passage_is_worth_checking(reference, take_path, tmp_path):
     take.audio[15 * RATE : 18 * RATE] = stage.other_piece().audio[5 * RATE : 8 * RATE]
     alignment = livealign.align(reference, take.save(tmp_path / "a.wav"))
     assert alignment.confidence[1550:1750].mean() < 0.5
-    assert alignment.doubts == [pytest.approx((15, 18), abs=1)]
+    [(start, end)] = alignment.doubts
+    assert 14.5 < start < 16.5 < end < 18.5
 
 
 ONE_NOTE = stage.render([Note(0.2, 2.2, 69, 0.2)], stage.HORN)

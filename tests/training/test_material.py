@@ -1,4 +1,4 @@
-"""The material's truth is right, by the offline aligner, which was not fitted to it."""
+"""The material's truth is right, by the aligner's fine pass, which was not fitted to it."""
 
 import numpy as np
 import pytest
