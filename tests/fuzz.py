@@ -18,6 +18,7 @@ import time
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import count, takewhile
 from pathlib import Path
@@ -43,10 +44,13 @@ from livealign.files.times import is_time, parse_time
 from livealign.files.units import looks_like_time
 from livealign.show import cue_tables, wiring
 from livealign.show.console.control import Control
+from livealign.show.outputs import Outputs
 from livealign.show.pieces import plan_pieces
 from livealign.show.settings import validated
 from livealign.show.sinks.network import Destination
 from livealign.show.sinks.osc import OscSender
+from livealign.show.sinks.reports import Reports
+from livealign.show.timecodes import plan_timecode
 from livealign.studio.manifest import read_manifest
 from livealign.studio.scoring import read_truth
 from livealign.timeline.alignment import read_anchors
@@ -163,16 +167,17 @@ def _wire(path: Path) -> None:
         return look_up(host, port, family, type, flags=socket.AI_NUMERICHOST)
 
     with patch.object(socket, "getaddrinfo", numeric):
-        sender, receivers = OscSender([]), wiring.make_receivers(settings)
+        pieces = plan_pieces(settings)
+        outputs = Outputs(settings, plan_timecode(pieces), Reports(print, print))
         wiring.make_destinations(settings)
         wiring.check_ranges(settings)
         wiring.make_control(settings, None, print)
     # Only the tables are tried, so every file that they name stands for one with a single label.
     with (
-        patch.object(cue_tables, "read_and_describe", lambda *_, **__: ([Label(1, 1, "a")], "")),
+        patch.object(cue_tables, "read", lambda x: replace(x, labels=[Label(1, 1, "a")])),
         patch.object(cue_tables, "read_untimed", lambda _: []),
     ):
-        cue_tables.read_cues(plan_pieces(settings), sender, receivers)
+        cue_tables.read_cues(pieces, OscSender([]), outputs.tables)
 
 
 @cache

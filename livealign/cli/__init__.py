@@ -10,6 +10,7 @@ from livealign.cli import (
     batch,
     check,
     demo,
+    devices,
     envelope,
     evaluate,
     follow,
@@ -32,7 +33,7 @@ app = typer.Typer(
 )
 for command in (
     demo.demo,
-    follow.devices,
+    devices.devices,
     prepare.prepare,
     check.check,
     follow.follow,

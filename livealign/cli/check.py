@@ -1,6 +1,6 @@
 """`livealign check`."""
 
-import socket
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,8 @@ from livealign.frames.bands import SILENCE_DB
 from livealign.show.doubts import doubts_of_cues, doubts_of_sound
 from livealign.show.rig import Rig
 from livealign.show.settings import ShowSettings, validated
-from livealign.show.sinks.network import Destination
+from livealign.show.sinks.network import Destination, open_udp
+from livealign.show.sinks.osc_tcp import TcpSender, connect
 from livealign.show.sources.health import ADVICE, Health
 from livealign.show.sources.streams import PipeSource, Source
 from livealign.show.wiring import make_source
@@ -29,12 +30,17 @@ def check(show: Annotated[Path, Argument(metavar="SHOW.toml", help="A show file.
     settings = ShowSettings.load(show)
     with progress_bar("Analysing the references") as progress:
         rig = Rig(settings, progress, listens=False)
-    for line in (*_table(rig), *rig.cues_understood):
+    for line in (*_table(rig), *rig.cues_understood, *rig.outputs.describe()):
         print(printable(line))
+    tcp = [x.destination for x in rig.outputs.receivers if isinstance(x.sender, TcpSender)]
+    udp = Counter(rig.addressees) - Counter(tcp)
     trials: list[Callable[[], str]] = [
         partial(_try_source, settings),
         partial(_try_servers, rig),
-        *(partial(_try_route, each) for each in dict.fromkeys(rig.addressees)),
+        *(partial(_try_route, "OSC", each) for each in udp),
+        *(partial(_try_tcp, each) for each in dict.fromkeys(tcp)),
+        *(partial(_try_route, "Art-Net", each) for each in rig.outputs.artnet),
+        *rig.outputs.trials(),
     ]
     errors = 0
     for trial in trials:
@@ -45,7 +51,11 @@ def check(show: Annotated[Path, Argument(metavar="SHOW.toml", help="A show file.
             errors += 1
             say(f"Error: {error}")
     pieces = rig.set_list.pieces
-    for doubt in (*doubts_of_cues(pieces, rig.receivers), *doubts_of_sound(pieces, rig.references)):
+    for doubt in (
+        *doubts_of_cues(pieces, rig.outputs.tables),
+        *rig.doubts_of_timecode(),
+        *doubts_of_sound(pieces, rig.references),
+    ):
         say(f"Warning: {doubt}")
     print("The show cannot start." if errors else "The show can start.")
     if errors:
@@ -95,14 +105,24 @@ def _try_servers(rig: Rig) -> str:
         return f"The port is free for: {', '.join(names)}." if names else ""
 
 
-def _try_route(destination: Destination) -> str:
-    """Connecting a UDP socket sends nothing, but fails if no network leads there."""
-    family = socket.AF_INET6 if ":" in destination.ip_address else socket.AF_INET
+def _try_tcp(destination: Destination) -> str:
     try:
-        with socket.socket(family, socket.SOCK_DGRAM) as probe:
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        connect(destination).close()
+    except OSError as error:
+        say(
+            f"Warning: {destination} does not answer over TCP: {error.strerror or 'timed out'}. "
+            "Start the receiver, and check its port."
+        )
+        return ""
+    return f"{destination} takes a connection for OSC over TCP."
+
+
+def _try_route(protocol: str, destination: Destination) -> str:
+    """Connecting a UDP socket sends nothing, but fails if no network leads there."""
+    try:
+        with open_udp(destination) as probe:
             probe.connect(destination)
     except OSError as error:
-        say(f"Warning: OSC cannot reach {destination}: {error.strerror}. Check the network.")
+        say(f"Warning: {protocol} cannot reach {destination}: {error.strerror}. Check the network.")
         return ""
-    return f"OSC will go to {destination}."
+    return f"{protocol} will go to {destination}."

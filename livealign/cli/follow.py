@@ -1,4 +1,4 @@
-"""`livealign follow` and `livealign devices`."""
+"""`livealign follow`."""
 
 import time
 from collections.abc import Callable
@@ -17,22 +17,9 @@ from livealign.model.pitch import describe_pitch
 from livealign.show.engine.commands import Stop
 from livealign.show.rig import Rig
 from livealign.show.settings import ShowSettings, overridden
-from livealign.show.sources.devices import input_devices
 from livealign.timeline.position import State
 
 _RUSH_WARNING_SECONDS = 5
-
-
-def devices() -> None:
-    """List the audio inputs. The default one has a star."""
-    found = input_devices()
-    for each in found:
-        print(
-            f"{'*' if each.is_default else ' '}{each.number:3}  {each.name}  "
-            f"({each.host_api}, {each.channels} channels, {each.sample_rate} Hz)"
-        )
-    if not found:
-        say("No input devices. Connect one, or follow a file with --input.")
 
 
 @with_flags(ShowSettings)

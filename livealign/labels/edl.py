@@ -145,10 +145,13 @@ def _origin(reading: Reading, timecode: Timecode, earliest: float, latest: float
     is_usual = earliest >= hour - LEAD_IN_SECONDS and latest >= hour
     start = reading.timecode_start or (USUAL_START if is_usual else "00:00:00:00")
     with prefixed("timecode_start: "):
+        sent = reading.sent
+        if sent and earliest >= timecode.scale.seconds(sent.start) - LEAD_IN_SECONDS:
+            start = sent.start
         frame = timecode.frame_of(start.replace(";", ":"))  # The file says whether frames drop.
     if earliest < timecode.seconds_in(frame) - LEAD_IN_SECONDS:
         raise reading.error(0, f"the times begin long before {start}. Check that start.")
-    if not reading.timecode_start and earliest >= 2 * hour:
+    if not reading.timecode_start and earliest >= timecode.seconds_in(frame) + hour:
         reading.warn(
             0,
             f"the timecode was counted from {start}. If the recording begins later, "

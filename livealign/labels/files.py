@@ -67,18 +67,6 @@ def read_labels(
     return reading.labels
 
 
-def read_and_describe(
-    path: str | PathLike[str],
-    *,
-    time_unit: str | None = None,
-    fps: float | None = None,
-    timecode_start: str | None = None,
-) -> tuple[list[Label], str]:
-    """Return what `read_labels` does, and one line that says what was understood and left out."""
-    reading = read(Reading(Path(path), stated_scale(time_unit, fps), timecode_start))
-    return reading.labels, describe(reading)
-
-
 def describe(reading: Reading) -> str:
     labels = reading.labels
     first, last = (format_time(labels[n].start, decimals=2) for n in (0, -1))

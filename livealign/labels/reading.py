@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from livealign.errors import InputError, prefixed
 from livealign.files.table import name_lines
@@ -14,6 +14,13 @@ MAX_LABELS = 100_000
 
 # Timecode often runs this long before the full hour at which a piece begins.
 LEAD_IN_SECONDS = 120
+
+
+class SentTimecode(NamedTuple):
+    """The timecode that a show sends for the recording."""
+
+    start: str  # With colons alone.
+    scale: Scale
 
 
 @dataclass
@@ -28,6 +35,8 @@ class Reading:
         The timecode at which the recording begins.
     is_start_shared : bool
         Whether `timecode_start` is the output's too, and so says nothing of other kinds of times.
+    sent : SentTimecode or None
+        Timecode that reaches its start is counted from there, before any `timecode_start`.
     edl_start : str or None
         The timecode that an EDL was counted from, with a `;` if it drops frames.
     lines : list of int
@@ -42,6 +51,7 @@ class Reading:
     stated: Scale = field(default_factory=Scale)
     timecode_start: str | None = None
     is_start_shared: bool = False
+    sent: SentTimecode | None = None
     edl_start: str | None = None
     labels: list[Label] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
@@ -72,6 +82,8 @@ class Reading:
 
     def origin(self, line: int, example: str, scale: Scale, earliest: float) -> float:
         """Return what to take off times that are written like `example`."""
+        if (origin := self._origin_as_sent(example, scale, earliest)) is not None:
+            return origin
         has_start = is_timecode(example) if self.is_start_shared else not is_number(example)
         if self.timecode_start is not None and has_start:
             is_drop_frame = scale.is_drop_frame or ";" in example
@@ -90,6 +102,19 @@ class Reading:
                 "give that as --timecode-start, such as 01:00:00:00.",
             )
         return 0.0
+
+    def _origin_as_sent(self, example: str, scale: Scale, earliest: float) -> float | None:
+        if not self.sent or is_number(example):
+            return None
+        if is_timecode(example):
+            scale = Scale(fps=scale.fps, is_drop_frame=scale.is_drop_frame or ";" in example)
+            with prefixed("timecode_start: "):
+                origin = scale.seconds(self.sent.start)
+            return origin if earliest >= origin - LEAD_IN_SECONDS else None
+        # A start that is given for the output does not refuse a sheet that counts from zero.
+        starts = (self.sent.start, self.timecode_start) if self.timecode_start else ()
+        origins = map(self.sent.scale.seconds, starts)
+        return next((each for each in origins if earliest >= each - LEAD_IN_SECONDS), 0.0)
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self._where(line)}{message}")

@@ -26,7 +26,8 @@ class Timecode:
             raise InputError(f"cannot read {text[:40]!r} as timecode. Write it as 01:00:00:00.")
         return self.frames_in(self.scale.seconds(text))
 
-    def format(self, frame: int) -> str:
+    def fields(self, frame: int) -> tuple[int, int, int, int]:
+        """Return the hours, minutes, seconds and frames that name a frame."""
         if self.is_drop_frame:
             # Numbers are skipped as each minute begins, but for every tenth minute.
             skipped = self._nominal // 15
@@ -34,5 +35,10 @@ class Timecode:
             tens, rest = divmod(frame, 10 * in_minute + skipped)
             frame += skipped * (9 * tens + max(rest - skipped, 0) // in_minute)
         seconds, frames = divmod(frame, self._nominal)
-        clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-        return f"{clock}{';' if self.is_drop_frame else ':'}{frames:02}"
+        return seconds // 3600, seconds // 60 % 60, seconds % 60, frames
+
+    def format(self, frame: int) -> str:
+        hours, minutes, seconds, frames = self.fields(frame)
+        return (
+            f"{hours:02}:{minutes:02}:{seconds:02}{';' if self.is_drop_frame else ':'}{frames:02}"
+        )

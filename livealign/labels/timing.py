@@ -21,6 +21,7 @@ _OTHER_UNITS = ("ms", "samples", "frames", "minutes", "bars", "m.ss")
 _NO_TIME = ("", "-", "--", "\u2013", "\u2014")
 # A title that says so, or that is a header but for the spaces between its words.
 _ABOUT_TIMES = re.compile(r"\b(in|en|units?|times?|zeit\w*|temps|start|pos\w*)[\s:=(\[_,;]", re.I)
+_NOT_DROP_FRAME = re.compile(r"(?<![a-z])(ndf?|non[ _-]?(drop|df))", re.I)
 
 
 class Timing:
@@ -79,7 +80,18 @@ class Timing:
         if self._reading.stated.unit:
             start = replace(self._reading.stated, fps=start.fps).over(start)
         own = Scale() if column == self._layout.start else self._in_heading(column)
-        return own.over(start).over(self._fallback)
+        scale = own.over(start).over(self._fallback)
+        return (
+            replace(scale, is_drop_frame=True) if self._drops_as_sent(scale, unit_cell) else scale
+        )
+
+    def _drops_as_sent(self, scale: Scale, unit_cell: str) -> bool:
+        """A desk may write the drop-frame timecode that it is sent with colons."""
+        sent = self._reading.sent
+        if not sent or not sent.scale.is_drop_frame or abs((scale.fps or 0) - 29.97) > 0.005:
+            return False
+        headings = *self._headings, *(each for _, each in self._remarks)
+        return not any(map(_NOT_DROP_FRAME.search, (unit_cell, *(x.text for x in headings))))
 
     def _in_heading(self, column: int | None) -> Scale:
         has_heading = column is not None and column < len(self._headings)

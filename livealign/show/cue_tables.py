@@ -13,16 +13,20 @@ from typing import Any, NamedTuple
 from livealign.errors import InputError
 from livealign.files.times import parse_time
 from livealign.labels import Label
-from livealign.labels.files import read_and_describe
+from livealign.labels.files import describe, read
 from livealign.labels.untimed import read_untimed
 from livealign.show.engine.cues import SAME_SECONDS, CueList, normalised
+from livealign.show.outputs import Output
 from livealign.show.pieces import PlannedPiece
 from livealign.show.schema import Blame, checked
 from livealign.show.settings import CueTable, blame
-from livealign.show.sinks.cue_messages import Addressed
+from livealign.show.sinks.cue_messages import Addressed, Sender
 from livealign.show.sinks.messages import CUE_FIELDS, Template, cue_values
+from livealign.show.sinks.midi.cues import MidiCues, parse_midi
 from livealign.show.sinks.osc import OscSender
 from livealign.show.sinks.receivers import Receiver
+from livealign.show.sinks.timecode.frames import TimecodePlan
+from livealign.show.timecodes import plan_timecode, reading_of
 from livealign.timeline.cue import Cue
 
 _START = attrgetter("start")
@@ -41,9 +45,9 @@ class _Entry(NamedTuple):
 
 
 def read_cues(
-    pieces: Sequence[PlannedPiece], sender: OscSender, receivers: Sequence[Receiver]
+    pieces: Sequence[PlannedPiece], sender: OscSender, outputs: Sequence[Output]
 ) -> ShowCues:
-    settings = pieces[0].settings
+    settings, plan = pieces[0].settings, plan_timecode(pieces)
     shared = [
         _read_table(x, partial(blame, settings, "cue", n)) for n, x in enumerate(settings.cue)
     ]
@@ -53,22 +57,26 @@ def read_cues(
                 raise InputError("a time belongs to one piece. Put it there, as a [[piece.cue]].")
     cues, unused = ShowCues([], {}, []), list(shared)
     for piece in pieces:
-        labels, understood = _read_cue_file(piece)
+        labels, understood = _read_cue_file(piece, plan)
         own = [_read_table(x, partial(piece.blame, "cue", n)) for n, x in enumerate(piece.cue)]
         entries = [*shared, *own]
         places, aliases = _join(labels, entries, piece, first_own=len(shared))
         if not piece.reference:
             labels = [replace(each, start=0.0, end=0.0, is_manual=True) for each in labels]
         cue_list = CueList(labels, piece=piece.number, skipped=settings.skipped, aliases=aliases)
+        for output in outputs:
+            if isinstance(output, MidiCues):
+                output.check(cue_list.cues)
         cues.cue_lists.append(cue_list)
         cues.understood.extend(filter(None, [understood]))
         cues.messages.update((cue, []) for cue in cue_list.cues)
         unused += own
         for entry, found in zip(entries, places, strict=True):
+            with entry.blame("midi"):
+                if entry.table.midi and not any("midi" in each for each in settings.output):
+                    raise InputError('no output has a MIDI port. Add one with midi = "PORT".')
             unused = [each for each in unused if each is not entry or not found]
-            _add_message(
-                cues.messages, entry, [cue_list.cues[at] for at in found], sender, receivers
-            )
+            _add_message(cues.messages, entry, [cue_list.cues[at] for at in found], sender, outputs)
     if unused:
         with unused[0].blame("label"):
             raise InputError("no cue has this label. Check its spelling, or give it a time.")
@@ -81,7 +89,7 @@ def timed_tables(piece: PlannedPiece) -> list[tuple[float, str]]:
     return [(x.time, x.table.label) for x in entries if x.time is not None]
 
 
-def _read_cue_file(piece: PlannedPiece) -> tuple[list[Label], str]:
+def _read_cue_file(piece: PlannedPiece, plan: TimecodePlan | None) -> tuple[list[Label], str]:
     """Return its labels and a line that says what was understood, or nothing if there is none."""
     path = piece.cue_file
     # Unlike pathlib's, this never raises, which leaves a bad reference to be refused as such.
@@ -90,12 +98,8 @@ def _read_cue_file(piece: PlannedPiece) -> tuple[list[Label], str]:
     with piece.blame("cues"):
         if not piece.reference and (labels := read_untimed(path)):
             return labels, f"Read {piece.cues}: {len(labels)} labels, with no times."
-        return read_and_describe(
-            path,
-            time_unit=piece.time_unit,
-            fps=piece.fps,
-            timecode_start=piece.timecode_start,
-        )
+        reading = read(reading_of(piece, plan, path))
+        return reading.labels, describe(reading)
 
 
 def _read_table(keys: Mapping[str, Any], blame_key: Blame) -> _Entry:
@@ -141,20 +145,32 @@ def _add_message(
     entry: _Entry,
     cues: Sequence[Cue],
     sender: OscSender,
-    receivers: Sequence[Receiver],
+    outputs: Sequence[Output],
 ) -> None:
     table = entry.table
-    with entry.blame("to"):
-        senders = _senders(table.to, sender, receivers)
-    if table.osc is None:
-        return
-    with entry.blame("osc"):
-        template = Template.parse(table.osc, CUE_FIELDS)
-        if "desk_number" in template.fields and not all(cue.desk_number for cue in cues):
-            raise InputError("this cue has no desk number, though others have. Give it one.")
-    for cue in cues:
-        values = cue_values(replace(cue, label=table.label or cue.label))
-        messages[cue].append(Addressed(template.fill(values), senders))
+    named = [each for each in outputs if table.to in (None, each.name)]
+    midi = [each for each in named if isinstance(each, MidiCues)]
+    osc: list[Sender] = [each.sender for each in named if isinstance(each, Receiver)]
+    if table.to is None:
+        osc.append(sender)
+    elif not named:
+        with entry.blame("to"):
+            raise InputError(f"no output is named {table.to!r}. Give one that name.")
+    kinds = ("osc", Template.parse, osc), ("midi", parse_midi, midi)
+    for key, parse, senders in kinds:
+        if (value := getattr(table, key)) is None:
+            continue
+        with entry.blame(key):
+            template = parse(value, CUE_FIELDS)
+            if table.to and not senders:
+                raise InputError(f"the output {table.to!r} takes no {key}. Name another.")
+            if "desk_number" in template.fields and not all(cue.desk_number for cue in cues):
+                raise InputError("this cue has no desk number, though others have. Give it one.")
+            for cue in cues:
+                message = template.fill(cue_values(replace(cue, label=table.label or cue.label)))
+                for output in midi if key == "midi" else ():
+                    output.encode(*message)  # So that it is refused now, not when it fires.
+                messages[cue].append(Addressed(message, senders))
 
 
 def _add(labels: list[Label], time: float, text: str) -> None:
@@ -180,11 +196,3 @@ def _find(labels: Sequence[Label], time: float, text: str) -> int:
 def _at(labels: Sequence[Label], time: float) -> range:
     first = bisect_left(labels, time - SAME_SECONDS, key=_START)
     return range(first, bisect_right(labels, time + SAME_SECONDS, key=_START))
-
-
-def _senders(name: str | None, sender: OscSender, receivers: Sequence[Receiver]) -> list[OscSender]:
-    if name is None:
-        return [*(each.sender for each in receivers), sender]
-    if not (named := [each.sender for each in receivers if each.name == name]):
-        raise InputError(f"no output is named {name!r}. Give one that name.")
-    return named

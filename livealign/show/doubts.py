@@ -11,7 +11,7 @@ from livealign.reference import Reference
 from livealign.reference.landmarks import find_landmarks
 from livealign.show.engine.set_list import ShowPiece
 from livealign.show.likeness import Likeness, find_likenesses
-from livealign.show.sinks.receivers import Receiver
+from livealign.show.outputs import Output
 from livealign.timeline.cue import Cue
 
 _NEAR_SOUND_FRAMES = 50  # A cue this close to a sound is on it.
@@ -19,7 +19,7 @@ _SAME_PIECE_SHARE = 0.5
 _MOST_NAMED = 8
 
 
-def doubts_of_cues(pieces: Sequence[ShowPiece], receivers: Sequence[Receiver]) -> Iterator[str]:
+def doubts_of_cues(pieces: Sequence[ShowPiece], receivers: Sequence[Output]) -> Iterator[str]:
     """Yield a line for cues past the end, and for numbers that are doubled or missing."""
     for piece in pieces:
         where, cues = _within(pieces, piece), piece.cue_list.cues
@@ -41,7 +41,7 @@ def doubts_of_cues(pieces: Sequence[ShowPiece], receivers: Sequence[Receiver]) -
     yield from _doubled_between(pieces, receivers)
 
 
-def _doubled_between(pieces: Sequence[ShowPiece], receivers: Sequence[Receiver]) -> Iterator[str]:
+def _doubled_between(pieces: Sequence[ShowPiece], receivers: Sequence[Output]) -> Iterator[str]:
     for receiver in (each for each in receivers if each.is_by_number):
         owners = defaultdict(set)
         for cue in (cue for piece in pieces for cue in piece.cue_list.cues):
@@ -49,7 +49,7 @@ def _doubled_between(pieces: Sequence[ShowPiece], receivers: Sequence[Receiver])
         shared = (numbers for message, numbers in owners.items() if message and len(numbers) > 1)
         if numbers := next(shared, None):
             yield (
-                f"{receiver.name or receiver.destination} gets the same cue numbers from "
+                f"{receiver} gets the same cue numbers from "
                 f"{_listed([pieces[n - 1].name for n in sorted(numbers)])}. Give the sheets a "
                 "column 'cue number', or put {piece} in the output's message."
             )

@@ -1,4 +1,4 @@
-"""What a night leaves behind: the log, the events, the recording and the refined maps."""
+"""What a night leaves behind: the log, the events, the recording, LTC and the refined maps."""
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -13,22 +13,34 @@ from livealign.reference import Reference
 from livealign.show.engine.dispatch import Sink
 from livealign.show.night_maps import Refined, save_maps, save_tracks, tracks_path
 from livealign.show.pieces import PlannedPiece, files_read
-from livealign.show.settings import ShowSettings, blame
+from livealign.show.settings import ShowSettings, blame, is_wav, listed
 from livealign.show.sinks.log import EventLog, Log
 from livealign.show.sinks.recorder import Recorder
+from livealign.show.sinks.timecode.frames import TimecodePlan
+from livealign.show.sinks.timecode.ltc_file import LtcFile
 from livealign.show.sources.streams import Source
+from livealign.show.timecodes import ltc_options
 
-_NIGHT_KINDS = {"log": kinds.LOG, "events": kinds.EVENTS, "record": kinds.RECORDING}
+_SOUND_KINDS = {"record": kinds.RECORDING, "ltc": kinds.RECORDING}
+_NIGHT_KINDS = {"log": kinds.LOG, "events": kinds.EVENTS} | _SOUND_KINDS
 _KINDS = _NIGHT_KINDS | {"refine": kinds.MAP}
 
 
 class NightFiles:
     """Their names are checked when this is made, and nothing is written until `open`."""
 
-    def __init__(self, settings: ShowSettings, pieces: Sequence[PlannedPiece]) -> None:
+    def __init__(
+        self, settings: ShowSettings, pieces: Sequence[PlannedPiece], plan: TimecodePlan | None
+    ) -> None:
+        self._plan, self._ltc_options = plan, ltc_options(settings)
         self._names = {each.number: each.name for each in pieces}
-        named = {name: getattr(settings, name) for name in _KINDS}
+        named = {name: getattr(settings, name) for name in _KINDS if name != "ltc"}
         self._paths = {name: Path(value) for name, value in named.items() if value}
+        with blame(settings, "ltc"):
+            for name in filter(is_wav, listed(settings.ltc)):
+                if "ltc" in self._paths:
+                    raise InputError("There are two files for LTC. Give one of them.")
+                self._paths["ltc"] = Path(name)
         self._is_spare_copy = False
         if settings.refine and not settings.record:
             self._paths["record"] = Path(settings.refine).with_suffix(".recording.wav")
@@ -37,7 +49,7 @@ class NightFiles:
         taken = files_read(settings, pieces)
         for name, path in self._paths.items():
             with blame(settings, name):
-                for part in (path, *further_parts(path)) if name == "record" else (path,):
+                for part in (path, *further_parts(path)) if name in _SOUND_KINDS else (path,):
                     check_outputs((part, _KINDS[name]), inputs=taken)
             taken.append(path)
         if len(pieces) > 1 and settings.refine:
@@ -55,6 +67,8 @@ class NightFiles:
             yield Recorder(path, sample_rate=source.sample_rate, channels=source.channels)
             if not self._is_spare_copy:
                 say(f"Recording to {path}")
+        if self._plan and (path := self._paths.get("ltc")):
+            yield LtcFile(path, self._plan, self._ltc_options, input_rate=source.sample_rate)
         if path := self._paths.get("log"):
             yield Log(path, is_set_list=len(self._names) > 1)
         if path := self._paths.get("events"):

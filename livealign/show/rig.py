@@ -14,14 +14,18 @@ from livealign.show.engine.cues import CueList
 from livealign.show.engine.dispatch import Dispatcher, Sink
 from livealign.show.engine.engine import Engine
 from livealign.show.engine.events import Notice
+from livealign.show.engine.transport import Transport
 from livealign.show.night import NightFiles
 from livealign.show.night_maps import Refined
+from livealign.show.outputs import Outputs
 from livealign.show.pieces import load_pieces, plan_pieces
 from livealign.show.settings import ShowSettings, blame, validated
 from livealign.show.sinks.callbacks import OnCue, OnMessage, OnPositions
 from livealign.show.sinks.cue_messages import CueMessages
 from livealign.show.sinks.osc import OscSender
 from livealign.show.sinks.publisher import Publisher
+from livealign.show.sinks.reports import Reports
+from livealign.show.timecodes import doubts_of_timecode, plan_timecode
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position
 
@@ -53,11 +57,13 @@ class Rig:
         self.pieces = pieces = plan_pieces(settings)
         self.errors: list[LivealignError] = []
         self._dispatcher = Dispatcher(self._fail)
-        self._night = NightFiles(settings, pieces)
+        self._plan = plan = plan_timecode(pieces)
+        self._night = NightFiles(settings, pieces, plan)
         destinations = wiring.make_destinations(settings)
-        self._sender, self.receivers = OscSender(destinations), wiring.make_receivers(settings)
-        self.addressees = [*destinations, *(each.destination for each in self.receivers)]
-        self.is_rush = wiring.warn_of_rush(settings, self.addressees)
+        self._sender = OscSender(destinations)
+        self.outputs = outputs = Outputs(settings, plan, Reports(self._say, self._fail))
+        self.addressees = [*destinations, *(each.destination for each in outputs.receivers)]
+        self.is_rush = wiring.warn_of_rush(settings, self.addressees, outputs.ports)
         self._cue_messages = CueMessages()
         cue_lists = self._read_cues().cue_lists
         wiring.check_ranges(settings)
@@ -66,10 +72,11 @@ class Rig:
         self.set_list = wiring.make_set_list(
             pieces, self.references, cue_lists, self._source.sample_rate
         )
-        self.engine = Engine(self._source, self.set_list, self._reread_cues)
+        transport = Transport(plan.limits) if plan else None
+        self.engine = Engine(self._source, self.set_list, self._reread_cues, transport)
         self._control = wiring.make_control(settings, self.engine, self._say)
         self._monitor = wiring.make_monitor(
-            settings, self.engine, self._control, pieces, self.references
+            settings, self.engine, self._control, pieces, self.references, plan
         )
         self._bookmark = wiring.make_bookmark(settings)
         self._mark = self._bookmark.read(len(pieces)) if self._bookmark else None
@@ -101,15 +108,18 @@ class Rig:
             if on_cue:
                 serve(OnCue(on_cue, self._fail))
             stack.enter_context(self.servers())
+            stack.enter_context(self.outputs.opened())
             # The source opens before the files, so that a device that fails leaves no empty ones.
             stack.enter_context(self._source)
             for sink in self._night.open(self._source, self._say):
                 serve(sink)
             if self._bookmark:
                 serve(self._bookmark)
+            for sink in self.outputs.timecode_sinks():
+                serve(sink)
             # The first to close: their last messages wait for no other.
-            senders: list[Sink] = [Publisher(self._sender), *self.receivers, self._cue_messages]
-            for sink in senders:
+            senders: list[Sink] = [Publisher(self._sender), *self.outputs.tables]
+            for sink in (*senders, self._cue_messages):
                 serve(sink)
             for line in self._opening_lines():
                 self._say(line)
@@ -138,8 +148,13 @@ class Rig:
     def refine(self, progress: Callable[[float], None] | None) -> list[Refined]:
         return self._night.refine(self.references, progress)
 
+    def doubts_of_timecode(self) -> Iterator[str]:
+        if self._plan:
+            durations = {number: each.duration for number, each in self.references.items()}
+            yield from doubts_of_timecode(self._plan, self.pieces, durations)
+
     def _read_cues(self) -> ShowCues:
-        cues = read_cues(self.pieces, self._sender, self.receivers)
+        cues = read_cues(self.pieces, self._sender, self.outputs.tables)
         self._cue_messages.by_cue.update(cues.messages)  # The old cues may yet fire for a moment.
         self.cues_understood = cues.understood
         return cues
@@ -161,10 +176,12 @@ class Rig:
         yield from self.cues_understood
         paired = zip(self.set_list.pieces, cue_lists, strict=True)
         pieces = [replace(piece, cue_list=cue_list) for piece, cue_list in paired]
-        yield from (f"Warning: {each}" for each in doubts_of_cues(pieces, self.receivers))
+        yield from (f"Warning: {each}" for each in doubts_of_cues(pieces, self.outputs.tables))
 
     def _opening_lines(self) -> Iterator[str]:
         yield from self._cue_lines([each.cue_list for each in self.set_list.pieces])
+        yield from (f"Warning: {each}" for each in self.doubts_of_timecode())
+        yield from self.outputs.describe()
         if mark := self._mark:
             yield (
                 f"The last run broke off in {self.pieces[mark.piece - 1].name} at "

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from msgspec import Meta
 
@@ -17,6 +17,7 @@ from livealign.show.showfile import ShowFile
 
 File = str | PathLike[str]
 Message = str | Sequence[Any]  # An OSC address, or a list of one and its arguments.
+Framing = Literal["length", "slip"]  # Of OSC over TCP: as in version 1.0, or in 1.1.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,10 +72,34 @@ class ShowSettings:
     time_unit: Annotated[str | None, Flag("UNIT", "Of the cues: ms, frames, m.ss, 48000Hz...")] = (
         None
     )
-    fps: Annotated[float | None, Flag("RATE", "Of frames and timecode.")] = None
+    fps: Annotated[float | None, Flag("RATE", "Of frames and timecode, read or sent.")] = None
     timecode_start: Annotated[
         str | None, Flag("HH:MM:SS:FF", "The timecode at the reference's start.")
     ] = None
+    ltc: Annotated[
+        str | Sequence[str],
+        Flag("DEVICE|FILE.wav", "Send LTC to an audio output, or write it. May be repeated."),
+    ] = ()
+    ltc_channel: Annotated[int, Flag("N", "Of that output, counted from 1. [default: 1]")] = 1
+    ltc_level: Annotated[float, Flag("DBFS", "Of LTC's peaks. [default: -18]")] = -18.0
+    ltc_fixed: Annotated[
+        bool, Flag(None, "Keep LTC's nominal bit rate, and repeat or skip frames.")
+    ] = False
+    mtc: Annotated[
+        str | Sequence[str], Flag("PORT", "Send MTC to a MIDI port, or 'virtual'. May be repeated.")
+    ] = ()
+    artnet: Annotated[
+        str | Sequence[str], Flag("HOST[:PORT]", "Send Art-Net timecode. May be repeated.")
+    ] = ()
+    timecode_min_speed: Annotated[
+        float, Flag("RATIO", "Timecode waits rather than run slower. [default: 0.25]")
+    ] = 0.25
+    timecode_max_speed: Annotated[
+        float, Flag("RATIO", "Timecode never runs faster. [default: 2]")
+    ] = 2.0
+    timecode_hold: Annotated[
+        bool, Flag(None, "In a pause, repeat one frame of timecode instead of stopping.")
+    ] = False
     skipped: Annotated[
         Skipped, Flag(None, "Which cues fire after a jump over them. [default: none]")
     ] = "none"
@@ -109,6 +134,8 @@ class ShowSettings:
         file = ShowFile(Path(path), cls)
         for index, table in enumerate(file.values.get("piece", ())):
             file.resolve_paths(table, PieceTable, "piece", index)
+        if ltc := listed(file.values.get("ltc", ())):
+            file.values["ltc"] = [str(file.path_of(x, "ltc")) if is_wav(x) else x for x in ltc]
         return cls(**file.values, _file=file)
 
 
@@ -140,6 +167,8 @@ class OutputTable:
     preset: str = ""
     host: str = "127.0.0.1"
     port: Annotated[int, Meta(ge=1, le=65535)] | None = None
+    tcp: Framing | None = None
+    ping: Message = ""
     position: Message = ""
     progress: Message = ""
     frame: Message = ""
@@ -153,6 +182,19 @@ class OutputTable:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MidiOutputTable:
+    """An `[[output]]` that names a MIDI port."""
+
+    name: str = ""
+    midi: str
+    cue: Message | None = None  # By default, Show Control's GO.
+    list: int | None = None
+    channel: Annotated[int, Meta(ge=1, le=16)] = 1
+    device_id: Annotated[int, Meta(ge=0, le=127)] = 127  # All devices.
+    command_format: Annotated[int, Meta(ge=1, le=127)] = 1  # Lighting.
+
+
+@dataclass(frozen=True, kw_only=True)
 class CueTable:
     """A `[[cue]]`: a cue's own message, or a cue that the cue file does not have."""
 
@@ -161,7 +203,18 @@ class CueTable:
     number: str | int | float | None = None
     manual: bool | None = None
     osc: Message | None = None
+    midi: Message | None = None
     to: str | None = None
+
+
+def listed(value: str | Sequence[str]) -> Sequence[str]:
+    """Return a setting that may be repeated as a list."""
+    return [value] if isinstance(value, str) else value
+
+
+def is_wav(ltc: str) -> bool:
+    """Tell a file from a device."""
+    return ltc.lower().endswith(".wav")
 
 
 def validated(settings: ShowSettings) -> ShowSettings:

@@ -35,16 +35,16 @@ class ShowFile:
     def resolve_paths(self, table: dict[str, Any], declaration: Any, *within: str | int) -> None:
         """Count a table's paths from the file's folder. What is no text is left to be refused."""
         for key, setting in settings_of(declaration).items():
-            value, where = table.get(key), self.where(*within, key)
+            value = table.get(key)
             if setting.is_path and isinstance(value, str) and value != "-":
-                table[key] = self._path_from(where, value)
+                table[key] = self.path_of(value, *within, key)
             elif setting.is_path and isinstance(value, list) and not within:
-                table[key] = [self._path_from(where, each) for each in value]
+                table[key] = [self.path_of(each, key) for each in value]
 
-    def _path_from(self, where: str, text: str) -> Path:
+    def path_of(self, text: str, *keys: str | int) -> Path:
         if re.search(r"[\x00-\x1f]", text):
             raise InputError(
-                f"{where}in double quotes, a backslash changes the letter after it: "
+                f"{self.where(*keys)}in double quotes, a backslash changes the letter after it: "
                 f"{text[:60]!r}. Put the path in 'single' quotes, or write it with /."
             )
         # Unlike pathlib's, this leaves a name such as "~old.wav" alone.

@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING
 
 from livealign.audio.files import AudioFile
 from livealign.errors import InputError
-from livealign.files.headings import stated_scale
 from livealign.files.inputs import read_start
 from livealign.follow import Follower
-from livealign.labels.reading import Reading
 from livealign.reference import Reference
 from livealign.show.cache import cache_folder, name_for
 from livealign.show.console.control import Control, check_senders
@@ -20,18 +18,20 @@ from livealign.show.engine.cues import CueList
 from livealign.show.engine.engine import Engine, check_offset
 from livealign.show.engine.set_list import SetList, ShowPiece
 from livealign.show.pieces import PlannedPiece
-from livealign.show.settings import ShowSettings, blame
+from livealign.show.settings import ShowSettings, blame, listed
 from livealign.show.sinks.bookmark import Bookmark
+from livealign.show.sinks.midi.ports import MidiPort
 from livealign.show.sinks.network import (
     DEFAULT_DESTINATION,
     Destination,
     parse_destination,
     parse_listening_address,
 )
-from livealign.show.sinks.receivers import Receiver
+from livealign.show.sinks.timecode.frames import TimecodePlan
 from livealign.show.sources.capture import DeviceSource
 from livealign.show.sources.devices import find_device, input_devices
 from livealign.show.sources.streams import FileSource, PipeSource, Source
+from livealign.show.timecodes import reading_of
 
 if TYPE_CHECKING:
     from livealign.show.console.materials import Material
@@ -45,11 +45,7 @@ def check_ranges(settings: ShowSettings) -> None:
     with blame(settings, "offset"):
         check_offset(settings.offset)
     with blame(settings, "allow"):
-        check_senders(_listed(settings.allow))
-
-
-def _listed(value: str | Sequence[str]) -> Sequence[str]:
-    return [value] if isinstance(value, str) else value
+        check_senders(listed(settings.allow))
 
 
 def make_source(settings: ShowSettings) -> Source:
@@ -83,25 +79,23 @@ def make_source(settings: ShowSettings) -> Source:
 
 def make_destinations(settings: ShowSettings) -> list[Destination]:
     with blame(settings, "osc"):
-        destinations = [parse_destination(text) for text in _listed(settings.osc)]
+        destinations = [parse_destination(text) for text in listed(settings.osc)]
     return destinations or ([] if settings.fast or settings.output else [DEFAULT_DESTINATION])
 
 
-def warn_of_rush(settings: ShowSettings, addressees: Sequence[Destination]) -> bool:
+def warn_of_rush(
+    settings: ShowSettings, addressees: Sequence[Destination], ports: Sequence[MidiPort] = ()
+) -> bool:
     """Warn if a whole show would reach a real desk within seconds, and return whether it would."""
-    elsewhere = [str(each) for each in addressees if each.is_elsewhere and settings.fast]
-    if elsewhere:
+    elsewhere = [str(each) for each in addressees if each.is_elsewhere]
+    elsewhere += [str(each) for each in ports if not each.is_virtual]
+    if elsewhere and settings.fast:
         warnings.warn(
             f"--fast will send the whole show to {', '.join(elsewhere)} within seconds. "
             "If that is a real desk, stop now and leave out --fast.",
             stacklevel=4,
         )
-    return bool(elsewhere)
-
-
-def make_receivers(settings: ShowSettings) -> list[Receiver]:
-    tables = enumerate(settings.output)
-    return [Receiver(dict(table), partial(blame, settings, "output", n)) for n, table in tables]
+    return bool(elsewhere) and settings.fast
 
 
 def make_set_list(
@@ -140,7 +134,7 @@ def make_control(
         return None
     with blame(settings, "control"):
         return Control(
-            parse_listening_address(settings.control), _listed(settings.allow), engine, say
+            parse_listening_address(settings.control), listed(settings.allow), engine, say
         )
 
 
@@ -150,6 +144,7 @@ def make_monitor(
     control: Control | None,
     pieces: Sequence[PlannedPiece],
     references: dict[int, Reference],
+    plan: TimecodePlan | None,
 ) -> "Monitor | None":
     if settings.monitor is None:
         for name in ("origin", "pages"):
@@ -162,19 +157,21 @@ def make_monitor(
     from livealign.show.console.monitor import Monitor
 
     with blame(settings, "origin"):
-        origins = [parse_origin(each) for each in _listed(settings.origin)]
+        origins = [parse_origin(each) for each in listed(settings.origin)]
     with blame(settings, "pages"):
         folder = Path(settings.pages) if settings.pages else None
         if folder and not folder.is_dir():
             raise InputError(f"{folder}: is not a folder. Give the one that holds your pages.")
-    materials = {x.number: _material(x, references.get(x.number)) for x in pieces}
+    materials = {x.number: _material(x, references.get(x.number), plan) for x in pieces}
     with blame(settings, "monitor"):
         address = parse_listening_address(settings.monitor)
         access = Access(address, settings.token, origins)
         return Monitor(address, access, engine, materials, control=control, folder=folder)
 
 
-def _material(piece: PlannedPiece, reference: Reference | None) -> "Material":
+def _material(
+    piece: PlannedPiece, reference: Reference | None, plan: TimecodePlan | None
+) -> "Material":
     from livealign.show.console.materials import Material
 
     recording = Path(piece.reference) if piece.reference else None
@@ -191,8 +188,7 @@ def _material(piece: PlannedPiece, reference: Reference | None) -> "Material":
         track=piece.reference_track,
         video=video,
         cue_file=piece.cue_file,
-        reading_of=lambda path: Reading(
-            path, stated_scale(piece.time_unit, piece.fps), piece.timecode_start
-        ),
+        reading_of=partial(reading_of, piece, plan),
+        timecode_at=partial(plan.format, piece.number) if plan and reference else None,
         fixed_cues=timed_tables(piece),
     )

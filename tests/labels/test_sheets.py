@@ -8,7 +8,9 @@ import pytest
 from openpyxl.styles import Font
 
 from livealign import InputError, Label, read_labels
-from livealign.labels.files import read_and_describe
+from livealign.files.units import Scale
+from livealign.labels.files import describe, read
+from livealign.labels.reading import Reading
 from tests.labels.sheets import SHEETS, workbook
 
 
@@ -30,7 +32,7 @@ def test_one_line_says_what_was_understood(tmp_path):
     (path := tmp_path / "a.csv").write_text(
         "Nr;TC;Name;Wer\n1;00:00:05:00;a;Kim\n2;00:01:15:10;b;\n"
     )
-    assert read_and_describe(path, fps=25)[1] == (
+    assert describe(read(Reading(path, Scale(fps=25)))) == (
         f"Read {path}: 2 labels, 0:05.00 to 1:15.40, from column 'TC', as timecode at 25 fps; "
         "text from column 'Name'; numbered in column 'Nr'. Left out column 'Wer'."
     )

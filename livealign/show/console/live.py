@@ -20,6 +20,7 @@ from livealign.show.engine.commands import CuePlace, Go, Goto
 from livealign.show.engine.engine import Engine
 from livealign.show.engine.events import Event, Notice, Tick
 from livealign.show.engine.status import Status
+from livealign.show.sources.health import Health
 
 _UPDATE_SECONDS = 0.045  # Every third tick.
 _WAVEFORM_POINTS = 1500
@@ -39,6 +40,7 @@ class Live:
         self._waveforms = {
             n: _waveform(x.reference.levels_db) for n, x in materials.items() if x.reference
         }
+        self._materials = materials
         self._videos = [number for number, each in materials.items() if each.video]
         self._told_at, self._described, self._description = 0.0, engine.status, b""
 
@@ -52,7 +54,7 @@ class Live:
         tick = self._relay.tick
         self._describe(tick.status)
         client.tell(self._description, replacing="piece")
-        client.tell(encode({"status": _for_page(tick)}), replacing="status")
+        client.tell(encode({"status": self._status(tick)}), replacing="status")
 
     def _hear(self, events: list[Event]) -> None:
         for event in events:
@@ -65,7 +67,14 @@ class Live:
         if is_news or time.perf_counter() - self._told_at >= _UPDATE_SECONDS:
             self._told_at, tick = time.perf_counter(), self._relay.tick
             self._describe(tick.status)
-            self._channel.tell(encode({"status": _for_page(tick)}), replacing="status")
+            self._channel.tell(encode({"status": self._status(tick)}), replacing="status")
+
+    def _status(self, tick: Tick) -> dict[str, Any]:
+        timecode, motion = None, tick.status.motion
+        if motion and (timecode_at := self._materials[motion.piece].timecode_at):
+            is_running = motion.speed > 0 and tick.status.health is not Health.LOST
+            timecode = {"text": timecode_at(motion.seconds), "running": is_running}
+        return _for_page(tick) | {"timecode": timecode}
 
     def _describe(self, status: Status) -> None:
         """Tell the pages of the piece and its cues, if those have changed."""

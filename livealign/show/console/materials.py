@@ -19,6 +19,7 @@ class Material:
     video: Path | None
     cue_file: Path | None  # It need not exist yet.
     reading_of: Callable[[Path], Reading]  # With the piece's units.
+    timecode_at: Callable[[float], str] | None  # Given seconds, if the show sends timecode.
     fixed_cues: list[tuple[float, str]]  # Those that the show file gives a time, and their labels.
 
 

@@ -15,6 +15,7 @@ from livealign.show.engine.cues import CueList
 from livealign.show.engine.set_list import SetList
 from livealign.show.engine.status import Status
 from livealign.show.engine.targets import find_piece, find_place
+from livealign.show.engine.transport import Transport
 from livealign.show.sources.health import Health, HealthCheck
 from livealign.show.sources.streams import Source
 from livealign.timeline.cue import Cue
@@ -32,12 +33,17 @@ class FaultyCuesError(InputError):
 class Engine:
     """Feeds a source to a set list's follower. Any thread may call `send` and read `status`.
 
-    `read_cues` reads each piece's cues anew, for a `Reload`.
+    `read_cues` reads each piece's cues anew, for a `Reload`. Only timecode needs a `transport`.
     """
 
     def __init__(
-        self, source: Source, set_list: SetList, read_cues: Callable[[], Sequence[CueList]]
+        self,
+        source: Source,
+        set_list: SetList,
+        read_cues: Callable[[], Sequence[CueList]],
+        transport: Transport | None = None,
     ) -> None:
+        self._transport = transport
         self._source, self._set_list, self._read_cues = source, set_list, read_cues
         self._follower, self._names = set_list.follower, tuple(x.name for x in set_list.pieces)
         position = set_list.view(self._follower.position)
@@ -175,9 +181,18 @@ class Engine:
                 self._set_list.follow(heard)
                 self._publish(heard, arrived)
                 self._emit(events.FrameFollowed(heard.live_time, self.status.position))
+                if self._transport:
+                    self._wind(self._transport)
         self._health_check.update(block, is_down=self._source.is_down)
         if self._health_check.health is not self.status.health:
             self._publish(self._follower.position, arrived)
+
+    def _wind(self, transport: Transport) -> None:
+        position, duration = self.status.position, self.status.duration
+        target = self._clock.ahead(position.reference_time)
+        transport.step(position, target, duration, is_armed=self._is_armed)
+        if transport.motion:
+            self._emit(events.Moved(position.live_time, transport.motion))
 
     def _publish(self, heard: Position, now: float, *, is_commanded: bool = False) -> None:
         """Bring the cues and the status up to a position, then tell what has changed."""
@@ -246,6 +261,7 @@ class Engine:
             is_armed=self._is_armed,
             is_blank=self._is_blank,
             offset_seconds=self._clock.offset_seconds,
+            motion=self._transport.motion if self._transport else None,
             cues=piece.cue_list.cues,
             standby=piece.cue_list.standby,
             current_cue=current,

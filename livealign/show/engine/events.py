@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from livealign.show.engine.status import Status
+from livealign.show.engine.transport import Motion
 from livealign.show.sources.health import Health
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position, State
@@ -33,6 +34,13 @@ class Tick(Event):
 
     seconds: float  # In the reference, with the offset. It falls only after a `Jumped`.
     status: Status
+
+
+@dataclass(frozen=True, slots=True)
+class Moved(Event):
+    """After each `FrameFollowed`, in a show whose transport has a place."""
+
+    motion: Motion
 
 
 @dataclass(frozen=True, slots=True)

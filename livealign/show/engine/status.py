@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from livealign.show.engine.transport import Motion
 from livealign.show.sources.health import Health
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position
@@ -21,6 +22,7 @@ class Status:
     is_armed: bool
     is_blank: bool
     offset_seconds: float
+    motion: Motion | None  # Of the transport, in a show that sends timecode.
     cues: tuple[Cue, ...]  # Of the current piece.
     standby: int  # The index among those of the next one.
     current_cue: Cue | None  # The one in force, unless its label has ended.

@@ -1,17 +1,21 @@
 """The messages that single cues carry, from a show file's `[[cue]]` tables."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from livealign.show.engine.dispatch import Delivery
 from livealign.show.engine.events import CueFired
-from livealign.show.sinks.osc import Message, OscSender
+from livealign.show.sinks.osc import Argument, Message
 from livealign.timeline.cue import Cue
+
+
+class Sender(Protocol):
+    def send(self, address: str, /, *arguments: Argument) -> None: ...
 
 
 class Addressed(NamedTuple):
     message: Message
-    senders: Sequence[OscSender]
+    senders: Sequence[Sender]
 
 
 class CueMessages:

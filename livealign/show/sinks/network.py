@@ -66,6 +66,14 @@ def parse_listening_address(value: str | int) -> Destination:
     return parse_destination(f"{host or '127.0.0.1'}:1")._replace(port=int(port))
 
 
+def open_udp(destination: Destination) -> socket.socket:
+    """Return a socket for sending there, which never blocks."""
+    opened = socket.socket(destination.family, socket.SOCK_DGRAM)
+    opened.setblocking(False)
+    opened.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+    return opened
+
+
 def bind(address: Destination, kind: socket.SocketKind) -> socket.socket:
     bound = socket.socket(address.family, kind)
     try:

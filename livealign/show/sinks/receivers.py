@@ -14,6 +14,8 @@ from livealign.show.settings import OutputTable
 from livealign.show.sinks.messages import CUE_FIELDS, Template, cue_values
 from livealign.show.sinks.network import Destination, parse_destination
 from livealign.show.sinks.osc import Argument, Message, OscSender
+from livealign.show.sinks.osc_tcp import TcpSender
+from livealign.show.sinks.reports import Reports
 from livealign.timeline.cue import Cue
 
 PRESETS: dict[str, dict[str, Any]] = tomllib.loads(
@@ -31,7 +33,7 @@ class Receiver:
     wants = Tick, CueFired
     delivery = Delivery.INLINE
 
-    def __init__(self, table: dict[str, Any], blame: Blame) -> None:
+    def __init__(self, table: dict[str, Any], blame: Blame, reports: Reports) -> None:
         output = _with_preset(checked(OutputTable, table, blame), blame)
         keys, self._output = asdict(output), output
         self.name = output.name or output.preset
@@ -48,7 +50,10 @@ class Receiver:
         self._sent: dict[str, Argument] = {}
         self._ticks = 0
         self._pressed: dict[str, int] = {}  # Addresses, each with the tick of its release.
-        self.sender = OscSender([self.destination])
+        self.sender = _sender(output, self.destination, blame, reports)
+
+    def __str__(self) -> str:
+        return self.name or str(self.destination)
 
     def write(self, events: list[Event]) -> None:
         for event in events:
@@ -76,9 +81,8 @@ class Receiver:
         frame = int(seconds * self._output.fps)
         values = {"position": seconds, "progress": progress, "frame": frame}
         for name, message in self._streams.items():
-            if self._sent.get(name) != values[name]:
+            if self._sent.get(name) != values[name] and self.sender.stream(*message, values[name]):
                 self._sent[name] = values[name]
-                self.sender.send(*message, values[name])
         self._ticks += 1
         self._release([address for address, due in self._pressed.items() if due < self._ticks])
 
@@ -96,7 +100,7 @@ class Receiver:
         for address in addresses:
             del self._pressed[address]
             is_float = self._cue and isinstance(self._cue.arguments[0], float)
-            self.sender.send(address, 0.0 if is_float else 0)
+            self.sender.stream(address, 0.0 if is_float else 0)
 
 
 def _with_preset(keys: dict[str, Any], blame: Blame) -> OutputTable:
@@ -105,6 +109,20 @@ def _with_preset(keys: dict[str, Any], blame: Blame) -> OutputTable:
         if preset is None:
             raise InputError(f"unknown preset {keys['preset']!r}. Use {', '.join(PRESETS)}.")
     return OutputTable(**preset | keys)
+
+
+def _sender(
+    output: OutputTable, destination: Destination, blame: Blame, reports: Reports
+) -> OscSender | TcpSender:
+    with blame("ping"):
+        ping = Template.parse(output.ping, ()).fill({}) if output.ping else None
+        if ping and not output.tcp:
+            raise InputError('only TCP has a ping. Add tcp = "slip" or "length".')
+    return (
+        TcpSender(destination, output.tcp, ping, reports)
+        if output.tcp
+        else OscSender([destination])
+    )
 
 
 def _destination(output: OutputTable, blame: Blame) -> Destination:

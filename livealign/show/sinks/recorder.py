@@ -29,7 +29,9 @@ class Recorder:
         self._open_next_part()
 
     def write(self, events: list[BlockHeard]) -> None:
-        samples = np.nan_to_num(np.concatenate([x.samples for x in events]), posinf=0, neginf=0)
+        self.append(np.nan_to_num(np.concatenate([x.samples for x in events]), posinf=0, neginf=0))
+
+    def append(self, samples: np.ndarray) -> None:
         while len(samples):
             if not self._room:
                 self.close()

@@ -1,7 +1,9 @@
 """A process that delivers sound, and that can be ended whatever state it is in."""
 
+import os
 import pickle
 import subprocess
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -75,3 +77,10 @@ class Child:
             while not self._input.closed:
                 self._messages.put(read(output))
         self._messages.put(_END)
+
+
+def start_script(path: str, closing: Event, *arguments: str, **variables: str) -> Child:
+    """Start a driver of ours, which speaks in pickles."""
+    # It has to find the modules that this process finds, and none from its own folder (-P).
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))} | variables
+    return Child([sys.executable, "-P", path, *arguments], pickle.load, closing, env=env)

@@ -1,8 +1,5 @@
 """Opening one input of a device, at first and again after each loss."""
 
-import os
-import pickle
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
@@ -14,7 +11,7 @@ import numpy as np
 
 from livealign.errors import DeviceError
 from livealign.show.sources import driver, pulse
-from livealign.show.sources.child import Child
+from livealign.show.sources.child import Child, start_script
 from livealign.show.sources.devices import WINDOWS_HOST_APIS, Device
 from livealign.show.sources.identity import Identity
 
@@ -35,6 +32,12 @@ class _AbsentError(DeviceError):
 def check_channel(name: str, channels: int, channel: int) -> None:
     if not 1 <= channel <= channels:
         raise DeviceError(f"'{name}' has no channel {channel}. Choose from 1 to {channels}.")
+
+
+def channels_to_open(device: Device, channel: int) -> int:
+    if device.host_api in WINDOWS_HOST_APIS:
+        return device.channels  # WASAPI refuses fewer, and the others may mix down to them.
+    return min(max(channel, 2), device.channels)  # One alone may be a mix of all.
 
 
 class Connector:
@@ -88,11 +91,9 @@ class Connector:
         return _blocks(Child(command, read, self._closing))
 
     def _start_driver(self) -> Child:
-        # It has to find the modules that this process finds, and none from its own folder (-P).
-        env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-        if self._source_name:  # After a restart, the server may have another default.
-            env["PULSE_SOURCE"] = self._source_name
-        return Child([sys.executable, "-P", driver.__file__], pickle.load, self._closing, env=env)
+        # After a restart, the server may have another default.
+        chosen = {"PULSE_SOURCE": self._source_name} if self._source_name else {}
+        return start_script(driver.__file__, self._closing, **chosen)
 
     def _find(self, devices: list[Device]) -> Device:
         if not self._identity and self._device in devices:
@@ -114,14 +115,10 @@ class Connector:
 
     def _start_stream(self, child: Child, device: Device) -> None:
         check_channel(device.name, device.channels, self._channel)
-        if device.host_api in WINDOWS_HOST_APIS:
-            channels = device.channels  # WASAPI refuses fewer, and the others may mix down to them.
-        else:
-            channels = min(max(self._channel, 2), device.channels)  # One alone may be a mix of all.
         child.send(
             {
                 "number": device.number,
-                "channels": channels,
+                "channels": channels_to_open(device, self._channel),
                 "channel": self._channel,
                 "sample_rate": self._device.sample_rate,
             }

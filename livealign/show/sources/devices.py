@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from livealign.errors import DeviceError
-from livealign.show.sources.driver import list_inputs
+from livealign.show.sources.driver import list_devices
 
 # Windows lists a device under each of these, given here best first. WASAPI has the least delay
 # of those that share a device, and WDM-KS takes it away from every other program.
@@ -23,12 +23,20 @@ class Device:
 
 def input_devices() -> list[Device]:
     """Return every device that can record."""
+    return _devices("input", "use --input FILE")
+
+
+def output_devices() -> list[Device]:
+    return _devices("output", "write to a .wav file")
+
+
+def _devices(kind: str, instead: str) -> list[Device]:
     try:
-        return [Device(**fields) for fields in list_inputs()]
+        return [Device(**fields) for fields in list_devices(kind)]
     except OSError:
         raise DeviceError(
             "PortAudio is not installed, so no device can be opened. "
-            "Install it (Debian, Ubuntu: apt install libportaudio2), or use --input FILE."
+            f"Install it (Debian, Ubuntu: apt install libportaudio2), or {instead}."
         ) from None
 
 
@@ -41,16 +49,24 @@ def find_device(devices: list[Device], query: str | None) -> Device:
         default = next((device for device in devices if device.is_default), devices[0])
         found = _under_best_host_api(_named(devices, default.name))
         return found[0] if len(found) == 1 else default
+    return _match(devices, query, "input")
+
+
+def find_output(devices: list[Device], query: str) -> Device:
+    return _match(devices, query, "output")
+
+
+def _match(devices: list[Device], query: str, kind: str) -> Device:
     if query.isdecimal():
         found = [device for device in devices if device.number == int(query)]
     else:
         found = _under_best_host_api(_named(devices, query) or _with_words(devices, query))
     if not found:
-        raise DeviceError(f"No input device matches '{query}'. List them with: livealign devices")
+        raise DeviceError(f"No {kind} device matches '{query}'. List them with: livealign devices")
     if len(found) > 1:
         choices = "; ".join(f"{each.number}: {each.name}, {each.host_api}" for each in found)
         raise DeviceError(
-            f"Several input devices match '{query}' ({choices}). Give a whole name, or a number."
+            f"Several {kind} devices match '{query}' ({choices}). Give a whole name, or a number."
         )
     return found[0]
 

@@ -7,6 +7,9 @@ PortAudio and ending Python then all wait for the reader. Only killing the proce
 The messages are pickles. It sends the list of inputs, and is sent which to open. It answers with
 the reason why it cannot or with `None`, and then sends blocks until its standard input closes.
 It imports nothing of livealign's, so that it starts at once.
+
+With the argument `output` it lists those, and is sent the blocks. It answers each with the time at
+which its end will be heard, and whether the stream ran dry before it.
 """
 
 import os
@@ -14,6 +17,7 @@ import pickle
 import signal
 import sys
 import time
+from contextlib import closing, suppress
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any, BinaryIO
@@ -21,9 +25,10 @@ from typing import Any, BinaryIO
 # Half a minute or so of a driver's usual blocks. Past this the reader is stuck, not slow.
 MAX_QUEUED_BLOCKS = 4096
 CLOSE_SECONDS = 0.5  # For a stream to close in good order.
+OUTPUT_SECONDS = 0.15  # How far ahead sound is made, and so how long a stall it outlasts.
 
 
-def list_inputs() -> list[dict[str, Any]]:
+def list_devices(kind: str) -> list[dict[str, Any]]:
     """Return the fields of each `Device`. Raise `OSError` if PortAudio is not installed."""
     import sounddevice
 
@@ -32,12 +37,12 @@ def list_inputs() -> list[dict[str, Any]]:
             "number": info["index"],
             "name": info["name"],
             "host_api": sounddevice.query_hostapis(info["hostapi"])["name"],
-            "channels": info["max_input_channels"],
+            "channels": info[f"max_{kind}_channels"],
             "sample_rate": round(info["default_samplerate"]),
-            "is_default": info["index"] == sounddevice.default.device["input"],
+            "is_default": info["index"] == sounddevice.default.device[kind],
         }
         for info in sounddevice.query_devices()
-        if info["max_input_channels"]
+        if info[f"max_{kind}_channels"]
     ]
 
 
@@ -80,6 +85,34 @@ def _stream(pipe: BinaryIO, *, number: int, channels: int, channel: int, sample_
         stream.close()
 
 
+def _play(pipe: BinaryIO, *, number: int, channels: int, channel: int, sample_rate: int) -> None:
+    import numpy as np
+    import sounddevice
+
+    try:
+        stream = sounddevice.OutputStream(
+            samplerate=sample_rate,
+            blocksize=sample_rate // 100,
+            device=number,
+            channels=channels,
+            dtype="float32",
+            latency=OUTPUT_SECONDS,
+        )
+        stream.start()
+    except sounddevice.PortAudioError as error:
+        _send(pipe, str(error.args[0]))
+        return
+    _send(pipe, None)
+    with closing(stream), suppress(EOFError):
+        while True:
+            samples = pickle.load(sys.stdin.buffer)
+            block = np.zeros((len(samples), channels), np.float32)
+            block[:, channel - 1] = samples
+            has_gap = stream.write(block)
+            queued_seconds = stream.latency - stream.write_available / sample_rate
+            _send(pipe, (time.perf_counter() + queued_seconds, bool(has_gap)))
+
+
 def _send(pipe: BinaryIO, message: object) -> None:
     pickle.dump(message, pipe)
     pipe.flush()
@@ -90,8 +123,9 @@ def _main() -> None:
     # Some drivers print, and that must not land among the messages.
     with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as pipe:
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-        _send(pipe, list_inputs())
-        _stream(pipe, **pickle.load(sys.stdin.buffer))
+        kind = sys.argv[1] if sys.argv[1:] else "input"
+        _send(pipe, list_devices(kind))
+        (_stream if kind == "input" else _play)(pipe, **pickle.load(sys.stdin.buffer))
 
 
 if __name__ == "__main__":

@@ -42,6 +42,9 @@ export function showReadings(now, piece) {
   show("level", `${Math.round(now.level)} dB`);
   show("tempo", `× ${now.tempo.toFixed(2)}`);
   show("pitch", `${signed(now.key)} st, ${signed(Math.round(now.cents))} ¢`);
+  byId("timecode-box").hidden = !now.timecode;
+  show("timecode", now.timecode?.text ?? "");
+  show("timecode-state", now.timecode?.running ? "" : "· stopped");
   fill("confidence-bar", now.confidence);
   fill("level-bar", 1 + now.level / METER_RANGE_DB);
   show("current-number", numberOf(now.current_cue));

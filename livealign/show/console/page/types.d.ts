@@ -24,6 +24,7 @@ export interface Piece {
 export interface Status {
   time: number;
   sent_time: number;
+  timecode: { text: string; running: boolean } | null;
   jumps: number;
   state: "waiting" | "following" | "holding" | "searching" | "ended";
   tempo: number;

@@ -1,0 +1,32 @@
+"""`livealign devices`."""
+
+from livealign.cli.terminal import printable, say
+from livealign.errors import DeviceError
+from livealign.show.sinks.midi.ports import output_names
+from livealign.show.sources.devices import Device, input_devices, output_devices
+
+
+def devices() -> None:
+    """List the audio inputs, with a star at the default one, and the outputs for timecode."""
+    inputs = input_devices()
+    for each in inputs:
+        print(_line(each, "*" if each.is_default else " "))
+    if not inputs:
+        say("No input devices. Connect one, or follow a file with --input.")
+    if outputs := output_devices():
+        print("\nAudio outputs, for --ltc:", *(_line(each, " ") for each in outputs), sep="\n")
+    try:
+        names = output_names()
+    except DeviceError as error:
+        say(str(error))
+        return
+    print("\nMIDI outputs, for --mtc and cues:")
+    for name in (*names, "virtual  (a port of livealign's own; not on Windows)"):
+        print(f"      {printable(name)}")
+
+
+def _line(device: Device, mark: str) -> str:
+    return (
+        f"{mark}{device.number:3}  {device.name}  "
+        f"({device.host_api}, {device.channels} channels, {device.sample_rate} Hz)"
+    )

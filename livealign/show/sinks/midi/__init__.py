@@ -1,0 +1,1 @@
+"""MIDI ports, and cues that go out over them."""

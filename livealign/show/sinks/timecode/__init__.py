@@ -1,0 +1,1 @@
+"""Timecode from the engine's transport: LTC, MTC and Art-Net."""
