@@ -9,8 +9,6 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from livealign import Reference
 from livealign.aligner.aligner import align_analysed
 from livealign.studio.scoring import read_truth
@@ -21,10 +19,6 @@ takes = [
     Reference.load(next(case.glob("live.*")), content=reference.content)
     for case, reference in zip(cases, references, strict=True)
 ]
-
-
-def aligned(reference, live):
-    return align_analysed(reference, live, np.empty((0, 2)), lambda _: None)
 
 
 def excerpt(sound, start, seconds):
@@ -42,7 +36,7 @@ def is_placed(found, time, place):
 
 strangers = [(n, (n + step) % len(cases)) for n in range(len(cases)) for step in (1, 2)]
 strangers = [(a, b) for a, b in strangers if takes[a].content == references[b].content]
-accepted = [(a, b) for a, b in strangers if aligned(references[b], takes[a])]
+accepted = [(a, b) for a, b in strangers if align_analysed(references[b], takes[a])]
 names = [f"{cases[a].name} as {cases[b].name}" for a, b in accepted]
 print(f"Unrelated pairs accepted: {len(accepted)} of {len(strangers)} {names}")
 
@@ -52,12 +46,14 @@ for seconds in (5, 10):
         live, written = max(read_truth(case / "truth.csv"), key=lambda part: len(part.live))
         time, place = live[len(live) // 2], written[len(live) // 2]
         middles.append(max(time - seconds / 2, 0))
-        found = aligned(reference, excerpt(take, middles[-1], seconds))
+        found = align_analysed(reference, excerpt(take, middles[-1], seconds))
         in_reference.append(found and (1 if is_placed(found, time - middles[-1], place) else -1))
         start = max(place - seconds / 2, 0)
-        found = aligned(excerpt(reference, start, seconds), take)
+        found = align_analysed(excerpt(reference, start, seconds), take)
         in_take.append(found and (1 if abs(found.to_reference(time) + start - place) < 0.5 else -1))
-    false = [aligned(references[b], excerpt(takes[a], middles[a], seconds)) for a, b in strangers]
+    false = [
+        align_analysed(references[b], excerpt(takes[a], middles[a], seconds)) for a, b in strangers
+    ]
     for name, results in ("in its reference", in_reference), ("in a take", in_take):
         counts = results.count(1), results.count(-1), results.count(None)
         print(f"{seconds} s {name}: %d found, %d only elsewhere, %d refused" % counts)

@@ -1,7 +1,8 @@
 """Print the CPU seconds that Sync Toolbox's high-resolution recipe takes for pairs of files.
 
 Usage: PYTHON synctoolbox_cost.py REFERENCE LIVE [REFERENCE LIVE]...   (PYTHON has synctoolbox)
-The first pair is aligned once beforehand, so that nothing is compiled while it is timed.
+The first of several pairs is aligned once beforehand, so that
+nothing is compiled while it is timed.
 """
 
 import sys
@@ -39,7 +40,8 @@ def align(*paths):
     )
 
 
-align(*sys.argv[1:3])
+if sys.argv[3:]:
+    align(*sys.argv[1:3])
 started = time.process_time()
 for pair in zip(sys.argv[1::2], sys.argv[2::2], strict=True):
     align(*pair)

@@ -7,18 +7,18 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from livealign.aligner.anchors import checked_anchors, pass_through
 from livealign.aligner.assembly import assemble, frame_at
 from livealign.aligner.classic import ClassicOptions, align_classic
 from livealign.aligner.passages import Progress, find_passages
 from livealign.audio.files import AudioFile
 from livealign.errors import InputError, MismatchError
+from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.reference import Reference
 from livealign.timeline.alignment import Alignment, tempo_curve
 from livealign.timeline.position import State
 
 Method = Literal["auto", "multiscale", "full"]
-
-_MIN_ANCHOR_GAP_SECONDS = 0.1 - 1e-6  # The coarse pass has one place for each tenth of a second.
 
 
 def align(
@@ -26,6 +26,7 @@ def align(
     live: str | PathLike[str],
     *,
     anchors: ArrayLike = (),
+    within: tuple[float, float] | None = None,
     method: Method = "auto",
     feature: str | None = None,
     metric: str | None = None,
@@ -48,6 +49,8 @@ def align(
         The recording of the performance.
     anchors
         Pairs of a reference time and a live time that the map must pass through.
+    within
+        Two live times. Only what lies between them is mapped, on the recording's own clock.
     method
         "auto" is the most exact. It finds the key, and follows pauses, cuts and repeats.
         "multiscale" and "full" are textbook DTW: one path from start to end.
@@ -74,8 +77,9 @@ def align(
     if isinstance(reference, Reference) and (reference_channel, reference_track) != (None, None):
         raise InputError("The reference is analysed already. Choose its channel or track in load.")
     if method != "auto":
-        if np.size(anchors):
-            raise InputError(f"The {method} method takes no anchors. Use the auto method.")
+        if np.size(anchors) or within:
+            name = "span to stay within" if within else "anchors"
+            raise InputError(f"The {method} method takes no {name}. Use the auto method.")
         options = ClassicOptions(method=method, **given)
         if isinstance(reference, Reference):
             raise InputError(f"The {method} method needs audio. Give the reference's file.")
@@ -92,8 +96,8 @@ def align(
         heard = Reference.load(
             live, content=reference.content, progress=between(0.3, 0.6, report), **of_live
         )
-        pairs = _checked_anchors(anchors, reference, heard)
-        if not (found := align_analysed(reference, heard, pairs, between(0.65, 1.0, report))):
+        found = align_analysed(reference, heard, anchors, within, between(0.65, 1.0, report))
+        if not found:
             raise MismatchError(
                 f"{live}: does not match the reference. {_remedy(reference, heard)}"
             )
@@ -103,18 +107,34 @@ def align(
 
 
 def align_analysed(
-    reference: Reference, live: Reference, anchors: np.ndarray, progress: Progress
+    reference: Reference,
+    live: Reference,
+    anchors: ArrayLike = (),
+    within: tuple[float, float] | None = None,
+    progress: Progress = lambda _: None,
 ) -> Alignment | None:
-    """Return None if the two do not match. `anchors` are rows of a reference and a live time."""
+    """Return None if the two do not match."""
+    start, end = within or (0.0, live.duration)
+    first = round(start * FRAME_RATE_HZ) if 0 <= start <= min(end, live.duration) - 1 else None
+    if first is None:
+        raise InputError(
+            f"Cannot align within {start:g} to {end:g} s of a take of {live.duration:.1f} s. "
+            "Give a start and an end that hold a second or more of it."
+        )
+    offset, end = first / FRAME_RATE_HZ, min(end, live.duration)
+    pairs = checked_anchors(anchors, reference.duration, (offset, end))
+    rows = slice(first, round(end * FRAME_RATE_HZ) + 1)
+    live = Reference(end - offset, live.content, live.frames[rows], live.levels_db[rows])
     pins = {
         min(t, len(live.frames) - 1): min(place, len(reference.frames) - 1)
-        for place, t in frame_at(anchors).tolist()
+        for place, t in frame_at(pairs - (0, offset)).tolist()
     }
     passages = find_passages({0: reference}, {live.content: live}, pins, progress)
     if not passages:
         return None
     found = assemble(reference, live.levels_db, passages, range(len(live.frames)), list(pins))
-    _pass_through(anchors, found.live_time, found.reference_time, found.jump_rows)
+    found.live_time[:] += offset
+    pass_through(pairs, found)
     return found
 
 
@@ -124,36 +144,6 @@ def _remedy(reference: Reference, live: Reference) -> str:
     flags += [f"--reference-{kind} (1 to {count})" for kind, count in reference._choices.items()]
     choose = f", or choose the music with {' or '.join(flags)}" if flags else ""
     return f"Check that both are of the same piece{choose}."
-
-
-def _checked_anchors(anchors: ArrayLike, reference: Reference, live: Reference) -> np.ndarray:
-    pairs = np.asarray(anchors, float)
-    if pairs.size and pairs.shape[1:] != (2,):
-        raise InputError("Cannot use these anchors. Give pairs of (reference time, live time).")
-    pairs = pairs.reshape(-1, 2)
-    pairs = pairs[np.argsort(pairs[:, 1])]
-    for place, time in pairs:
-        if not (0 <= place <= reference.duration and 0 <= time <= live.duration):
-            raise InputError(
-                f"The anchor at {time:g} s of the take and {place:g} s of the reference lies "
-                "outside them. Check its times, and the order of the two."
-            )
-    for time in pairs[1:, 1][np.diff(pairs[:, 1]) < _MIN_ANCHOR_GAP_SECONDS]:
-        raise InputError(f"Two anchors near {time:g} s of the take are too close. Remove one.")
-    return pairs
-
-
-def _pass_through(
-    anchors: np.ndarray, live_time: np.ndarray, reference_time: np.ndarray, jump_rows: np.ndarray
-) -> None:
-    """Close the last milliseconds between the map and each anchor, in place."""
-    edges = np.array([0, *jump_rows, len(live_time)])
-    for place, time in anchors:
-        row = int(np.searchsorted(live_time, time, "right")) - 1
-        start, stop = edges[np.searchsorted(edges, row, "right") + np.array([-1, 0])]
-        before, after = reference_time[start:row], reference_time[row:stop]
-        before[:], after[:] = before.clip(None, place), after.clip(place)
-        after[:2] = place
 
 
 def _align_textbook(

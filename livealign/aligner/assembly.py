@@ -10,7 +10,7 @@ from livealign.aligner.passages import Passage
 from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.model.detector import LIKELY, PLACE_FRAMES
 from livealign.reference import Reference
-from livealign.reference.landmarks import Landmarks, find_landmarks
+from livealign.reference.landmarks import find_landmarks
 from livealign.timeline.alignment import Alignment, tempo_curve
 from livealign.timeline.curves import runs
 from livealign.timeline.parts import Twin
@@ -58,14 +58,19 @@ def assemble(
     mapped = np.flatnonzero(np.isfinite(place))
     # Between passages the map stands still.
     place = place[mapped[np.maximum(mapped.searchsorted(range(len(times)), "right") - 1, 0)]]
-    state = _states(place, is_moving, levels_db[times], find_landmarks(reference))
+    landmarks = find_landmarks(reference)
+    # The silence around the reference fits any quiet moment, so crossing it is no playing.
+    is_playing = is_moving & (place >= landmarks.first_sound) & (place <= landmarks.last_sound)
+    for t in pins:
+        is_playing[np.abs(times - t) <= 1] = True
+    state = _states(is_playing, levels_db[times])
     live_time, reference_time = _seconds(times), _seconds(place).clip(0, reference.duration)
     pitch, jumps = float(np.median(semitones[mapped])), np.array(jump_rows, int)
     return Alignment(
         live_time=live_time,
         reference_time=reference_time,
         tempo=tempo_curve(live_time, reference_time, jumps),
-        confidence=np.where(state == State.FOLLOWING, confidence, 0.0),
+        confidence=np.where(state == State.FOLLOWING, np.nan_to_num(confidence), 0.0),
         state=state,
         jump_rows=jumps,
         key=round(pitch),
@@ -94,7 +99,7 @@ def _seam(before: Passage | None, after: Passage | None, pins: Sequence[int]) ->
     low = max(max(middles) - SEAM_FRAMES, *(each.first_frame for each, _ in sides))
     high = min(min(middles) + SEAM_FRAMES, *(x.first_frame + len(x.confidence) for x, _ in sides))
     low = max([low, *(t + 2 for t in pins if before and t in before.frames)])
-    high = min([high, *(t for t in pins if after and t in after.frames)])
+    high = min([high, *(t - 1 for t in pins if after and t in after.frames)])
     low, ahead = min(low, high), np.zeros(max(high - low, 0))
     for each, sign in sides:
         evidence = each.track.evidence
@@ -109,12 +114,8 @@ def _rising(places: np.ndarray) -> np.ndarray:
     return np.asarray((highest + lowest) / 2)
 
 
-def _states(
-    place: np.ndarray, is_moving: np.ndarray, levels_db: np.ndarray, landmarks: Landmarks
-) -> np.ndarray:
+def _states(is_playing: np.ndarray, levels_db: np.ndarray) -> np.ndarray:
     """`holding` is a quiet pause, and `searching` is sound that the reference does not have."""
-    # The silence around the reference fits any quiet moment, so crossing it is no playing.
-    is_playing = is_moving & (place >= landmarks.first_sound) & (place <= landmarks.last_sound)
     state = np.where(is_playing, State.FOLLOWING.value, State.HOLDING.value)
     is_loud = levels_db > np.median(levels_db[is_playing | ~is_playing.any()]) - _PAUSE_DROP_DB
     for start, stop in runs(~is_playing):

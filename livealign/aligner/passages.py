@@ -78,7 +78,10 @@ def find_passages(
             continue
         twin = None if is_pinned else each.twin()
         times = each.first_frame + np.arange(len(each.track.place))
-        confidence = np.interp(times, frames[::COARSE_FRAMES], verdict.place) / (2 if twin else 1)
+        confidence = np.interp(times, frames[::COARSE_FRAMES], verdict.place)
+        is_sure = verdict.probability > SURE and len(frames) > PASSAGE_FRAMES
+        if twin or not is_sure:  # Half at most, so that it is listed as worth checking.
+            confidence /= 2
         semitones = each.coarse.semitones[times // COARSE_FRAMES]
         passage = Passage(
             each.piece, frames, each.first_frame, each.track, confidence, semitones, twin
@@ -86,7 +89,6 @@ def find_passages(
         if is_pinned or verdict.is_proven:
             kept.append(passage)
         else:
-            is_sure = verdict.probability > SURE
             unproven.append((passage, _REACH_ROWS * COARSE_FRAMES if is_sure else PASSAGE_FRAMES))
     # A kept passage vouches for a sure one near it, and for a likely one that it runs into.
     for passage in kept:

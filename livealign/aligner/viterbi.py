@@ -125,7 +125,11 @@ def _best_path(
         scores[:] = _NEVER
         scores[:, places] = active
 
-    state, place = divmod(int(scores.argmax()), count) if scores.max() > 0 else (_ELSEWHERE, 0)
+    # The recording's end is no free way out, or the path would drift on through its last seconds.
+    # Only a take too short to have paid for leaving may end where it is.
+    state, place = divmod(int(scores.argmax()), count)
+    if scores.max() <= 0 or any((exits >= 0).any() for *_, exits in blocks):
+        state = _ELSEWHERE
     traced = []
     for places, moves, exits in reversed(blocks):
         table, state, place = _trace(moves, exits, places, state, place)

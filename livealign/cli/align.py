@@ -50,6 +50,10 @@ def align(
         Path | None,
         Option(metavar="CSV", help="Rows of live_time,reference_time to pass through."),
     ] = None,
+    within: Annotated[
+        tuple[float, float] | None,
+        Option(metavar="START END", help="Map only these seconds of the performance."),
+    ] = None,
     show: Annotated[
         Path | None,
         Option(metavar="TOML", help="Find this show's pieces in a night, and map each playing."),
@@ -86,7 +90,7 @@ def align(
 ) -> None:
     """Map a recorded performance onto its reference, exactly."""
     if show:
-        of_pair = live, plot, anchors, content, feature, metric, weights, band, open_end
+        of_pair = live, plot, anchors, within, content, feature, metric, weights, band, open_end
         if any((*of_pair, reference_channel, reference_track, method != "auto")):
             raise BadParameter(
                 "--show takes the night's recording, and only --output, --tracks, --fps, "
@@ -114,6 +118,7 @@ def align(
             source,
             live,
             anchors=read_anchors(anchors) if anchors else (),
+            within=within,
             method=method,
             feature=feature,
             metric=metric,

@@ -25,6 +25,8 @@ from livealign.studio.report import Playing, Take, check_report_size
 from livealign.timeline.alignment import Alignment, read_anchors
 from livealign.timeline.position import State
 
+_MENDING_SECONDS = 60.0  # How far a mended playing may grow, at either end.
+
 
 class _Map(NamedTuple):
     path: Path
@@ -33,7 +35,7 @@ class _Map(NamedTuple):
 
     @property
     def played(self) -> np.ndarray:
-        """The live times at which it has the piece. A mended map spans the whole night."""
+        """The live times at which it has the piece."""
         is_played = self.alignment.state == State.FOLLOWING
         return self.alignment.live_time[is_played if is_played.any() else slice(None)]
 
@@ -83,8 +85,19 @@ def read_night(
             "--reference-track": piece.reference_track,
             "--content": piece.content,
         }
+        # Between its neighbours, or the mended map would also hold the piece's other playings.
+        start = found[count - 2].played[-1] if count > 1 else 0.0
+        end = found[count].played[0] if count < len(found) else night.duration
+        own = found[count - 1].played[[0, -1]] + (-_MENDING_SECONDS, _MENDING_SECONDS)
+        within = max(start, own[0]), min(end, own[1])
         plan = mending.plan_mending(
-            reference.path, night.path, flags, anchors=pins, anchors_path=pins_path, output=output
+            reference.path,
+            night.path,
+            flags,
+            anchors=pins,
+            anchors_path=pins_path,
+            output=output,
+            within=within,
         )
         name = f"{count}. {piece.name}" if len(pieces) > 1 or len(found) > 1 else ""
         playings.append(Playing(name, reference, alignment, plan))

@@ -23,6 +23,7 @@ from livealign.files import kinds
 from livealign.files.outputs import check_outputs, replacing
 from livealign.reference.sound import open_sound
 from livealign.studio import rubberband
+from livealign.studio.mending import check_played
 from livealign.studio.own_sound import OwnSound, own_sound
 from livealign.studio.stretch import check_sound_output, write_joined, write_stretched
 from livealign.timeline.alignment import Alignment
@@ -67,7 +68,7 @@ def stretch(
         sound = open_sound(reference, channel=reference_channel, track=reference_track)
     loaded = load_reference(reference, None, channel=reference_channel, track=reference_track)
     if alignment:
-        mapped = Alignment.load(alignment)
+        check_played(mapped := Alignment.load(alignment), alignment, loaded.duration, take)
     else:
         with progress_bar("Aligning") as progress:
             mapped = align(loaded, live, channel=channel, track=track, progress=progress)

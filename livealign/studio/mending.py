@@ -15,6 +15,8 @@ from livealign.files.times import format_time
 from livealign.reference.sound import Sound
 from livealign.studio.rubberband import unused_path
 from livealign.timeline.alignment import Alignment, read_anchors
+from livealign.timeline.passages import EDGE_SECONDS
+from livealign.timeline.position import State
 
 NO_ANCHORS = np.empty((0, 2))
 PLAYING_NAME = re.compile(r"-(\d{2,})-([\w-]*)$")  # As in night-02-Aria.
@@ -51,6 +53,20 @@ def check_map(alignment: Alignment, path: Path, reference: Sound, take: Sound) -
         raise InputError(
             f"{path}: is the map of a take of {format_time(end)}, but {take.path} is "
             f"{format_time(take.duration)} long. {remedy}"
+        )
+
+
+def check_played(alignment: Alignment, path: Path, reference_seconds: float, take: Sound) -> None:
+    """Refuse a map whose playing runs on past either recording. They may have been trimmed."""
+    is_played = alignment.state == State.FOLLOWING
+    end, reached = (
+        times[is_played].max(initial=0) - EDGE_SECONDS
+        for times in (alignment.live_time, alignment.reference_time)
+    )
+    if reached > reference_seconds or _ends_before(take, end):
+        side = "the reference" if reached > reference_seconds else take.path
+        raise InputError(
+            f"{path}: plays on after the end of {side}. Give the recordings that it was made from."
         )
 
 
@@ -93,10 +109,13 @@ def plan_mending(
     anchors: np.ndarray,
     anchors_path: Path,
     output: Path,
+    within: tuple[float, float] | None = None,
 ) -> Mending:
     """`flags` are further ones for `livealign align`. Those that are None are left out."""
     start = ["livealign", "align", _argument(reference), _argument(take)]
     start += [str(word) for pair in flags.items() if pair[1] is not None for word in pair]
+    if within:
+        start += ["--within", *(f"{seconds:.2f}" for seconds in within)]
     end = ["--output", _argument(output)]
     command = join_command([*start, "--anchors", _argument(anchors_path), *end])
     return Mending(anchors.tolist(), str(anchors_path), command, join_command([*start, *end]))

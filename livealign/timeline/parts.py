@@ -16,7 +16,6 @@ _STOPS: dict[str, Kind] = {State.HOLDING: "pause", State.ENDED: "tail"}
 _STEADY_SECONDS = 0.75  # How far the map may stray from a straight line: rubato, not a new tempo.
 _MIN_STOP_SECONDS = 1.0  # Anything shorter is a breath.
 _DOUBTFUL_CONFIDENCE, _MIN_DOUBT_SECONDS, _DOUBT_GAP_SECONDS = 0.5, 0.5, 3.0
-_ECHO_SECONDS = 5.0  # A last chord dies away differently in every room.
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,10 +113,7 @@ def find_doubts(
     doubts: list[tuple[float, float]] = []
     for first, stop in runs((confidence < _DOUBTFUL_CONFIDENCE) & (state == State.FOLLOWING)):
         start, end = live.item(first), live.item(stop - 1)
-        is_last_echo = (
-            state[min(stop, len(state) - 1)] == State.ENDED and end - start < _ECHO_SECONDS
-        )
-        if end - start >= _MIN_DOUBT_SECONDS and not is_last_echo:
+        if end - start >= _MIN_DOUBT_SECONDS:
             is_near = doubts and start - doubts[-1][1] < _DOUBT_GAP_SECONDS
             doubts.append((doubts.pop()[0] if is_near else start, end))
     return doubts

@@ -85,7 +85,8 @@ def split(
         # Standing still before the first note and after the last one is no playing.
         rows = np.flatnonzero(~np.isin(state[start:stop], (State.WAITING.value, State.ENDED.value)))
         # The note that a jump leaves out would begin just where the passage before it ends.
-        earliest, latest = places[0] - SLACK_SECONDS, places[-1] - SLACK_SECONDS / 3
+        earliest = places[0] - SLACK_SECONDS
+        latest = max(places[-1] - SLACK_SECONDS / 3, places[0] + SLACK_SECONDS / 3)
         passages.append(Passage(times, places, earliest, latest, slice(rows[0], rows[-1] + 2)))
     for n, ((_, stop), (start, _)) in enumerate(pairwise(spans)):
         if is_foreign[stop:start].any():
@@ -99,8 +100,11 @@ def split(
             entry = reference[0] if 0 < entry - reference[0] <= SILENCE_SECONDS else entry
         if state[min(spans[-1][1], len(live) - 1)] == State.ENDED:
             close = reference[-1] if 0 < reference[-1] - close <= SILENCE_SECONDS else close
-        passages[0] = passages[0]._replace(earliest=entry - EDGE_SECONDS)
-        passages[-1] = passages[-1]._replace(latest=close + EDGE_SECONDS)
+        # A take that begins or breaks off in mid-piece has no silence to stand for the reference's.
+        before = SLACK_SECONDS if entry > SILENCE_SECONDS else EDGE_SECONDS
+        after = min(live[-1] - last.live[last.played][-1] + SLACK_SECONDS, EDGE_SECONDS)
+        passages[0] = passages[0]._replace(earliest=entry - before)
+        passages[-1] = passages[-1]._replace(latest=close + after)
     return passages
 
 

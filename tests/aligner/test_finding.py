@@ -94,3 +94,32 @@ def test_a_piece_played_again_in_another_key_maps_both_times(reference, tmp_path
     alignment = livealign.align(reference, saved(tmp_path / "a.wav", first.audio, second.audio))
     expected = first.live_times[50] + np.array([0, len(first.audio) / RATE])
     assert alignment.playings(first.reference_times[50]) == pytest.approx(expected, abs=0.05)
+
+
+@pytest.mark.filterwarnings("ignore:The sound does not bear out")
+def test_anchors_hold_at_the_very_ends_and_in_other_sound(reference, tmp_path):
+    take = perform(1.0, (0, 24), other(12, 15))
+    anchors = np.array([(30.0, 0.0), (20.0, 22.0), (0.0, len(take.audio) / RATE)])
+    alignment = livealign.align(reference, take.save(tmp_path / "a.wav"), anchors=anchors)
+    np.testing.assert_allclose(alignment.to_reference(anchors[:, 1]), anchors[:, 0], atol=0.01)
+
+
+@pytest.mark.parametrize("seconds", [0, 2, 3, 4])
+def test_what_a_take_breaks_off_before_is_not_played(reference, tmp_path, seconds):
+    take = perform(1.0, (0, 30), stage.talk(4))
+    end = take.live_times[-1] + 0.3
+    path = saved(
+        tmp_path / "a.wav", take.audio[: round(end * RATE)], stage.talk(4)[: seconds * RATE]
+    )
+    later = take.reference_times[-1] + np.arange(1.0 + bool(seconds), 5)
+    assert np.isnan(livealign.align(reference, path).to_live(later)).all()
+
+
+def test_only_the_seconds_that_are_asked_for_are_mapped(reference, tmp_path):
+    take = perform(1.0, (0, 24), 2.0, (0, 24))
+    path, (live, written) = take.save(tmp_path / "a.wav"), take.part(1)
+    anchor = written[5], live[5]
+    alignment = livealign.align(reference, path, within=(14, 99), anchors=[anchor])
+    np.testing.assert_allclose(alignment.to_live(written), live, atol=0.1)
+    with pytest.raises(livealign.InputError, match="within 50 to 60"):
+        livealign.align(reference, path, within=(50, 60))

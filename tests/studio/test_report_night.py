@@ -117,15 +117,10 @@ def test_a_playing_is_mended_and_opens_again(page, folder):
     editor.add_anchor(live[8], reference[8])
     editor.save()
     pins = "anchors-night-02-L-air-du-soir.csv"
-    assert editor.command()[1:] == [
-        "align",
-        "B.wav",
-        "night.wav",
-        "--anchors",
-        pins,
-        "--output",
-        SECOND,
-    ]
+    words = editor.command()
+    assert words[1:5] == ["align", "B.wav", "night.wav", "--within"]
+    assert words[7:] == ["--anchors", pins, "--output", SECOND]
+    assert NIGHT.takes[0][0][-1] < float(words[5]) < live[0]  # The piece before stays out of it.
     editor.run_command()
     assert (
         np.mean(np.abs(Alignment.load(folder / SECOND).to_reference(live) - reference) < 0.1) > 0.9

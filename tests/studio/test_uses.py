@@ -92,6 +92,14 @@ def test_a_stretched_take_fits_at_its_own_pitch_with_its_channels(
     np.testing.assert_allclose(audio.std(axis=0), soundfile.read(slow)[0].std(axis=0), rtol=0.1)
 
 
+def test_a_map_of_a_longer_take_is_refused(reference_path, folder, tmp_path):
+    soundfile.write(tmp_path / "short.wav", TAKE.audio[: 10 * RATE], RATE)
+    options = "--alignment", folder / "map.json", "-o", "out.wav"
+    result = livealign("stretch", reference_path, "short.wav", *options, cwd=tmp_path)
+    assert_refused(result, "map.json", "short.wav")
+    assert not (tmp_path / "out.wav").exists()
+
+
 def test_stereo_and_blend_put_the_reference_beside_the_take(reference_path, folder, tmp_path):
     sounds = {}
     for name in ("stereo", "blend"):
