@@ -4,16 +4,21 @@ import ctypes
 import ctypes.util
 import os
 import re
+import signal
 import subprocess
 import threading
 import uuid
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 import pytest
+import soundfile
 
+from livealign import Show, ShowSettings
+from tests import stage
 from tests.system import need, wait_until
 
 EXACT = {24: 24, 25: 25, 29.97: Fraction(30000, 1001), 30: 30}
@@ -76,7 +81,7 @@ class Program:
         print(line, file=self.process.stdin, flush=True)
 
     def close(self):
-        self.process.terminate()
+        self.process.send_signal(signal.SIGINT)  # A JACK client that just dies stalls the server.
         try:
             self.process.wait(3)
         except subprocess.TimeoutExpired:
@@ -98,7 +103,7 @@ class Jack(ExitStack):
             "JACK_NO_START_SERVER": "1",
         }
         # Without -S, a client that is late under load loses messages.
-        self._command = "jackd", "-n", name, "-r", "-S", "-t", 2000, "-d", "dummy", "-p", period
+        self._command = "jackd", "-n", name, "-r", "-S", "-t", 200, "-d", "dummy", "-p", period
         self.restart()
 
     def restart(self):
@@ -157,3 +162,58 @@ def timed_messages(monitor):
     """Return the sample at which each message came, and its bytes."""
     rows = (re.match(r"(\d+):((?: [0-9a-f]{2}\b)+)", line) for line in monitor.lines[:])
     return [(int(row[1]), bytes.fromhex(row[2])) for row in rows if row]
+
+
+@contextmanager
+def running(reference, audio, folder, **settings):
+    """Play audio into a show in real time. Its `said` are its lines so far."""
+    soundfile.write(folder / "live.wav", audio, stage.RATE)
+    # An output that maps nothing, or the show would send OSC to the usual port.
+    settings = {"output": [{"port": 9}]} | settings
+    show = Show(ShowSettings(reference=reference, input=folder / "live.wav", **settings))
+    show.said = said = []
+    show.has_said = lambda words, times=1: sum(words in line for line in said[:]) >= times
+    with ThreadPoolExecutor(1) as pool:
+        run = pool.submit(show.run, on_message=said.append)
+        try:
+            wait_until(lambda: show.has_said("Listening") or run.done())
+            yield show
+        finally:
+            show.stop()
+            run.result()
+
+
+def quiet(seconds=150):
+    return np.random.default_rng(0).normal(0, 0.001, seconds * stage.RATE)
+
+
+def chase(show, player, until):
+    """Return the frames by which xjadeo is off the show's transport, again and again until then."""
+    errors = []
+    while show.position.live_time < until:
+        before, shown, after = _frame(show), player.frame(), _frame(show)
+        errors.append(shown - np.clip(shown, min(before, after), max(before, after)))
+    return np.array(errors)
+
+
+def _frame(show):
+    motion = show._engine.status.motion
+    return int(25 * motion.seconds) if motion else 0
+
+
+def record_sink(sound_server, path):
+    """Keep what a sound server plays, and return the process and a function that reads it."""
+    command = "parec", "--device=stage.monitor", "--format=float32le", "--rate=48000"
+    with path.open("wb") as file:
+        process = subprocess.Popen(
+            [*command, "--latency-msec=20"],
+            env=sound_server.env,
+            stdout=file,
+            stderr=subprocess.DEVNULL,
+        )
+
+    def read():
+        samples = np.fromfile(path, "<f4")
+        return samples[: len(samples) // 2 * 2].reshape(-1, 2)
+
+    return process, read

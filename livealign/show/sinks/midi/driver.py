@@ -9,6 +9,7 @@ and is sent which to open. It answers with the reason why it cannot or with `Non
 time. It ends when the port is gone. It imports nothing of livealign's, so that it starts at once.
 """
 
+import ctypes
 import os
 import pickle
 import signal
@@ -23,6 +24,10 @@ MAX_LATE_SECONDS = 0.5  # Older messages are dropped, not sent in a burst.
 
 def _systems() -> dict[int, Any]:
     """Return a client of each MIDI system that runs here: on Linux, of ALSA and of JACK."""
+    if sys.platform == "linux":
+        # The wheel brings a libjack that only old servers accept. Loaded first, the system's wins.
+        with suppress(OSError):
+            ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
     import supriya_midi as midi
 
     found = {}
