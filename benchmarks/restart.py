@@ -72,7 +72,9 @@ def trials(night, *, has_bookmark):
     with (night / "due.csv").open() as file:
         due = [(float(row["live_time"]), row["label"]) for row in csv.DictReader(file)]
     # In the music: after a cue, with more of that piece to come.
-    starts = [a[0] for a, b in zip(due, due[3:], strict=False) if b[0] - a[0] < 18]
+    pairs = list(zip(due, due[3:], strict=False))
+    usual_seconds = np.median([b[0] - a[0] for a, b in pairs])
+    starts = [a[0] for a, b in pairs if b[0] - a[0] < max(usual_seconds, 18)]
     rng = np.random.default_rng(0)
     moments = rng.choice(starts, KILLS, replace=False) + rng.uniform(0, 4, KILLS)
     with ThreadPoolExecutor(2) as pool:

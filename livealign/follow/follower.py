@@ -130,8 +130,11 @@ class Follower:
         check_within(reference_time, self._durations[number])
         if not 0 <= seconds_ago < inf:
             raise InputError(f"Cannot go on from {seconds_ago:g} s ago. Give 0 or more.")
-        expectation = self._standing_at(number, reference_time * FRAME_RATE_HZ - 1)
-        self._expect(expectation._replace(unheard_frames=seconds_ago * FRAME_RATE_HZ))
+        mode, home, _ = self._standing_at(number, reference_time * FRAME_RATE_HZ - 1)
+        span = self._tracker.pieces[number].span
+        if seconds_ago and span.top + PASSAGE_FRAMES < home.place < span.last_note:
+            mode = Mode.LOST  # It was being played, so another verse is no likelier than a cut.
+        self._expect(Expectation(mode, home, seconds_ago * FRAME_RATE_HZ))
 
     def confirm(self, reference_time: float, *, piece: int | None = None) -> None:
         """Say that this time is being played now. Unless it is about there already, it jumps."""

@@ -133,6 +133,15 @@ def test_passages_that_sound_alike_share_the_confidence(tmp_path):
     assert twice.confidence[heard].mean() < 0.8
 
 
+def test_a_piece_that_went_on_unheard_is_sought_not_awaited(reference):
+    take = perform((30, 44))
+    follower = Follower(reference, sample_rate=RATE)
+    follower.seek(stage.written_time(24), seconds_ago=3.0)
+    positions = follower.positions(take.audio[: round(take.live_times[-1] * RATE)])
+    assert "waiting" not in {each.state for each in positions}
+    assert positions[-1].reference_time == pytest.approx(take.reference_times[-1], abs=0.2)
+
+
 def test_a_different_piece_is_seldom_followed(reference):
     audio = np.concatenate(
         [stage.other_piece(seed).audio[RATE : -2 * RATE] for seed in (11, 12, 13)]
