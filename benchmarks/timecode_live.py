@@ -61,7 +61,7 @@ def mtc(reference, folder):
     slow = stage.perform(1.0, (0, 12), speed=0.8).audio[: -stage.RATE]
     rest = stage.perform((12, 24), 4.0, (24, 30), (44, 64), speed=1.25).audio
     audio = np.concatenate([slow, rest])
-    with Jack() as jack:
+    with Jack(period=64) as jack:
         os.environ.update(jack.variables)
         player, desk = jack.xjadeo(folder, 25, 40), jack.monitor("desk")
         settings = {"mtc": ["xjadeo", "desk"], "timecode_start": "00:00:00:00"}

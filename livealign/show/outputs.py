@@ -45,9 +45,12 @@ class Outputs:
         with blame(settings, "artnet"):
             self.artnet = list(dict.fromkeys(map(_parse_node, listed(settings.artnet))))
         devices = [each for each in listed(settings.ltc) if not is_wav(each)]
+        with blame(settings, "ltc"):
+            if not all(map(str.strip, devices)):  # It would match any, even the loudspeakers.
+                raise InputError("LTC's output has no name. Give a device, or a .wav file.")
         mtc = listed(settings.mtc)
         if settings.fast and (devices or mtc or self.artnet):
-            warnings.warn("With --fast, timecode goes only to a file.", stacklevel=4)
+            warnings.warn("With --fast, timecode goes only to a .wav file.", stacklevel=4)
             devices, mtc, self.artnet = [], [], []
         self._cards = [SoundOutput(each, settings.ltc_channel) for each in dict.fromkeys(devices)]
         self._mtc = [self._port(each, ("mtc",)) for each in dict.fromkeys(mtc)]
@@ -126,9 +129,8 @@ class Outputs:
 
 
 def _parse_node(text: str) -> Destination:
-    if not (match := re.fullmatch(r"([^\s:/]+)(?::([0-9]{1,5}))?", text.strip())) or not (
-        0 < int(match[2] or artnet.PORT) < 1 << 16
-    ):
+    match = re.fullmatch(r"([^\s:/]+)(?::([0-9]{1,5}))?", text.strip())
+    if not match or not 0 < int(match[2] or artnet.PORT) < 1 << 16:
         raise InputError(
             f"Cannot read {text!r} as an Art-Net address. Write HOST or HOST:PORT, as in 10.0.0.5."
         )

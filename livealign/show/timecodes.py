@@ -1,5 +1,6 @@
 """From settings to a show's timecode: its rate, where each piece starts, and its cue sheets."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from pathlib import Path
@@ -80,7 +81,7 @@ def _start(piece: PlannedPiece, counter: Timecode) -> int:
     with piece.blame("timecode_start"):
         text = piece.timecode_start or _FIRST_START
         frame = counter.frame_of(text)
-        if counter.format(frame)[-5:].replace(";", ":") != text.strip()[-5:].replace(";", ":"):
+        if counter.fields(frame) != tuple(map(int, re.findall(r"\d+", text))):
             raise InputError(f"drop-frame timecode leaves out {text}. Start at frame 02.")
         hour = counter.frame_of(_FIRST_START)
         if frame >= 24 * hour:

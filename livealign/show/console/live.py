@@ -41,6 +41,7 @@ class Live:
             n: _waveform(x.reference.levels_db) for n, x in materials.items() if x.reference
         }
         self._materials = materials
+        self._has_timecode = any(each.timecode_at for each in materials.values())
         self._videos = [number for number, each in materials.items() if each.video]
         self._told_at, self._described, self._description = 0.0, engine.status, b""
 
@@ -70,7 +71,8 @@ class Live:
             self._channel.tell(encode({"status": self._status(tick)}), replacing="status")
 
     def _status(self, tick: Tick) -> dict[str, Any]:
-        timecode, motion = None, tick.status.motion
+        motion = tick.status.motion
+        timecode = {"text": "--:--:--:--", "running": False} if self._has_timecode else None
         if motion and (timecode_at := self._materials[motion.piece].timecode_at):
             is_running = motion.speed > 0 and tick.status.health is not Health.LOST
             timecode = {"text": timecode_at(motion.seconds), "running": is_running}

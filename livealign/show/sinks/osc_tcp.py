@@ -55,7 +55,8 @@ class TcpSender:
         self._reports, self._lock, self._closing = reports, Lock(), Event()
         self._socket: socket.socket | None = None  # Only while the receiver is thought to listen.
         self._recent: deque[tuple[float, str]] = deque(maxlen=64)
-        self._has_answered, self._is_missed = False, False
+        self._answered_at: float | None = None  # Only where there is a ping.
+        self._is_missed = False
 
     def __enter__(self) -> None:
         self._socket = first = self._connect()  # Before the show, so that its first cue is sent.
@@ -108,12 +109,12 @@ class TcpSender:
             opened = self._connect()
 
     def _use(self, opened: socket.socket) -> None:
-        doubt_seconds = _MAX_SILENCE_SECONDS + _PING_SECONDS
         try:
             self._watch(opened)
         except EOFError:  # It hung up in good order, so it had read all but the very latest.
-            doubt_seconds = _POLL_SECONDS
+            sure_until = time.monotonic() - _POLL_SECONDS
         except OSError:
+            sure_until = self._answered_at or time.monotonic() - 2 * _MAX_DELAY_SECONDS
             # A reset, so that nothing that still waits here is delivered late.
             linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
             with suppress(OSError):
@@ -126,7 +127,7 @@ class TcpSender:
         self._miss()
         while self._recent:
             sent_at, name = self._recent.popleft()
-            if sent_at > time.monotonic() - doubt_seconds:
+            if sent_at > sure_until:
                 self._reports.unsent(name, self._destination, is_certain=False)
 
     def _watch(self, opened: socket.socket) -> None:
@@ -141,12 +142,13 @@ class TcpSender:
             # Counting waits, not reading the clock, so that our own stall is not taken for theirs.
             is_answer = _read_away(opened)
             silent_seconds = 0.0 if is_answer else silent_seconds + _POLL_SECONDS
-            self._has_answered |= is_answer and bool(self._ping)
-            is_hung = self._has_answered and silent_seconds > _MAX_SILENCE_SECONDS
+            if is_answer and self._ping:
+                self._answered_at = pinged_at  # What was sent before that ping has been read.
+            is_hung = self._answered_at and silent_seconds > _MAX_SILENCE_SECONDS
             if is_hung or (is_up and not self._socket):
                 raise ConnectionError
             # The system accepts connections for a program that hangs, so wait for its own word.
-            if not is_up and (is_answer or not self._has_answered):
+            if not is_up and (is_answer or not self._answered_at):
                 self._socket, is_up, self._is_missed = opened, True, False
                 self._reports.say(f"Connected to {self._destination}.")
         _read_away(opened, 0.0)  # Closing with answers unread would reset, and lose the last cue.

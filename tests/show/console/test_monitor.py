@@ -41,13 +41,16 @@ def second_page(browser):
 def test_the_page_shows_the_show_and_steers_it(page, reference_path, take, cues, receiver):
     fetched = []
     page.on("request", lambda request: fetched.append(request.url))
-    with FedShow(reference_path, receiver, "--cues", cues, "--monitor", 0) as show:
+    with FedShow(
+        reference_path, receiver, "--cues", cues, "--monitor", 0, "--ltc", cues.with_suffix(".wav")
+    ) as show:
         page.set_viewport_size({"width": 360, "height": 740})
         page.goto(url := show.address("The monitor"))
         expect(page.locator("#next")).to_have_text("Intro")
         show.feed(take.audio[: 4 * RATE])
         expect(page.locator("#current")).to_have_text(MARKUP)
         expect(page.locator("#countdown")).to_contain_text("in 1")
+        expect(page.locator("#timecode-box")).to_have_text(re.compile(r"Timecode01:00:03:\d\d"))
         assert page.locator("img, #current b").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") == 360
 

@@ -8,7 +8,11 @@ import numpy as np
 import psutil
 import pytest
 
+from livealign import ShowSettings
+from livealign.show.pieces import plan_pieces
 from livealign.show.sinks.midi import driver
+from livealign.show.sinks.timecode.mtc import full_frame, quarter_frames
+from livealign.show.timecodes import plan_timecode
 from tests import stage
 from tests.system import assert_refused, livealign, start_livealign, wait_until
 from tests.timecode import Jack, chase, count_frames, quiet, read_ltc, record_sink, running
@@ -50,13 +54,13 @@ def test_xjadeo_chases_a_change_of_tempo_a_pause_and_a_jump(jack, reference_path
     assert all(abs(np.median(errors)) <= 2 for errors in runs), runs
 
 
-@pytest.mark.parametrize(("fps", "code"), [(24, 0), (25, 1), (29.97, 2), (30, 3)])
+@pytest.mark.parametrize(("fps", "code"), [(25, 1), (29.97, 2)])
 def test_mtc_and_artnet_have_the_bytes_of_their_specifications(
     jack, receiver, reference_path, take, tmp_path, fps, code
 ):
     desk = jack.monitor(name := f"desk{code}")
     settings = {"mtc": name, "artnet": receiver.address, "fps": fps, "start": 0}
-    audio = np.concatenate([take.audio[stage.RATE // 2 :], quiet()])
+    audio = np.concatenate([take.audio, quiet()])
     with running(reference_path, audio, tmp_path, timecode_start="17:42:39:18", **settings):
         wait_until(lambda: len(cycles(desk.messages())) >= 4 and len(receiver.packets) >= 8)
     desk.close()
@@ -75,6 +79,16 @@ def test_mtc_and_artnet_have_the_bytes_of_their_specifications(
     numbers = np.array([count_frames(fps, *x[17:13:-1]) for x in packets])
     assert 0 <= numbers[0] - start < 5 * fps
     assert np.diff(numbers).min() == np.median(np.diff(numbers)) == 1
+
+
+@pytest.mark.parametrize(("fps", "hours"), [(24, "01"), (25, "21"), (29.97, "41"), (30, "61")])
+def test_mtc_carries_each_rate_in_its_hours(fps, hours):
+    plan = plan_timecode(plan_pieces(ShowSettings(reference="a.wav", mtc="virtual", fps=fps)))
+    number = count_frames(fps, 1, 2, 3, 4)
+    assert full_frame(plan, number).hex(" ") == f"f0 7f 7f 01 01 {hours} 02 03 04 f7"
+    pieces = b"".join(quarter_frames(plan, number))
+    assert pieces[::2] == 8 * b"\xf1"
+    assert pieces[1::2].hex(" ") == f"04 10 23 30 42 50 61 7{hours[0]}"
 
 
 def test_cues_go_out_as_show_control_notes_and_programs(jack, reference_path, tmp_path):
@@ -116,7 +130,7 @@ def test_a_port_that_vanishes_or_hangs_is_taken_up_again_and_gets_no_old_cue(
         show.go()
         wait_until(lambda: show.has_said("MIDI program 1 was not sent"))
         desk = jack.monitor("flaky")
-        wait_until(lambda: show.has_said("again.") and desk.messages())
+        wait_until(lambda: show.has_said("Found") and desk.messages())
         (child,) = (x for x in psutil.Process().children() if driver.__file__ in x.cmdline())
         os.kill(child.pid, signal.SIGSTOP)
         show.go()

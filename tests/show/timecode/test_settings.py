@@ -74,8 +74,8 @@ def test_a_piece_for_which_no_hour_is_left_needs_a_start():
         ('[[cue]]\ntime = 1\nmidi = ["note", 1]', "no output has a MIDI port"),
         ('[[output]]\nmidi = "virtual"\n[[cue]]\ntime = 1\nmidi = ["note", 128]', "0 to 127"),
         (
-            '[[cue]]\ntime = 1\nnumber = "7A"\n[[output]]\nmidi = "virtual"\ncue = ["go", "{desk_number}"]',
-            "'7A'",
+            '[[cue]]\ntime = 1\nlabel = "A"\n[[output]]\nmidi = "virtual"\ncue = ["go", "{label}"]',
+            "carry 'A'",
         ),
     ],
 )

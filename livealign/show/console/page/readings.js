@@ -44,7 +44,7 @@ export function showReadings(now, piece) {
   show("pitch", `${signed(now.key)} st, ${signed(Math.round(now.cents))} ¢`);
   byId("timecode-box").hidden = !now.timecode;
   show("timecode", now.timecode?.text ?? "");
-  show("timecode-state", now.timecode?.running ? "" : "· stopped");
+  show("timecode-name", now.timecode?.running ? "Timecode" : "TC stopped");
   fill("confidence-bar", now.confidence);
   fill("level-bar", 1 + now.level / METER_RANGE_DB);
   show("current-number", numberOf(now.current_cue));
