@@ -46,8 +46,6 @@ class Transport:
     def __init__(self, limits: SpeedLimits) -> None:
         self.motion: Motion | None = None
         self._limits = limits
-        made_up = _MAX_LAG_SECONDS * min(limits.fastest - 1, 1)  # In as many seconds.
-        self._max_lag = max(made_up, _HARMLESS_LAG_SECONDS)
         self._piece, self._seconds, self._speed, self._locates = 0, 0.0, 0.0, 0
         self._jumps, self._has_jumped, self._is_sent_there = -1, False, False
 
@@ -78,7 +76,9 @@ class Transport:
     def _chase(self, position: Position, target: float, duration: float) -> None:
         lag = target - self._seconds
         is_real_jump = self._has_jumped and abs(lag) > _REAL_JUMP_SECONDS
-        if position.piece != self._piece or is_real_jump or lag > self._max_lag:
+        spare_speed = min(self._limits.fastest - position.tempo, 1)
+        is_hopeless = lag > max(_MAX_LAG_SECONDS * spare_speed, _HARMLESS_LAG_SECONDS)
+        if position.piece != self._piece or is_real_jump or is_hopeless:
             self._locate(position.piece, target)
             lag = 0.0
         self._has_jumped = False

@@ -4,6 +4,7 @@ import socket
 import threading
 from contextlib import suppress
 
+import psutil
 import pytest
 
 from livealign.show.sinks.network import Destination
@@ -51,10 +52,10 @@ class Desk:
                     connection.sendall(b"pong")
 
 
-def answers(port):
-    with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-        return True
-    return False
+def listens(program):
+    """Not by connecting: one connection that ends as the next begins confuses liblo."""
+    connections = psutil.Process(program.process.pid).net_connections()
+    return any(each.status == psutil.CONN_LISTEN for each in connections)
 
 
 @pytest.mark.parametrize(
@@ -80,9 +81,10 @@ def test_each_framing_has_its_bytes_and_is_read_by_liblo(framing, expected):
     port = unused_port(socket.SOCK_STREAM)
     liblo = Program("oscdump", "-L", f"osc.tcp://:{port}")
     try:
-        wait_until(lambda: answers(port))
+        wait_until(lambda: listens(liblo))
         with (sender := TcpSender(Destination("127.0.0.1", port), framing, None, reports)):
             sender.send("/abc", 0x00C0DB01)
+            wait_until(lambda: liblo.lines)  # It overlooks a second SLIP packet in the same read.
             sender.send("/cue", "Blåst")
             wait_until(lambda: len(liblo.lines) == 2)
     finally:
