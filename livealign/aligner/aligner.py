@@ -115,12 +115,12 @@ def align_analysed(
 ) -> Alignment | None:
     """Return None if the two do not match."""
     start, end = within or (0.0, live.duration)
-    first = round(start * FRAME_RATE_HZ) if 0 <= start <= min(end, live.duration) - 1 else None
-    if first is None:
+    if not 0 <= start <= min(end, live.duration) - 1:
         raise InputError(
             f"Cannot align within {start:g} to {end:g} s of a take of {live.duration:.1f} s. "
             "Give a start and an end that hold a second or more of it."
         )
+    first = round(start * FRAME_RATE_HZ)
     offset, end = first / FRAME_RATE_HZ, min(end, live.duration)
     pairs = checked_anchors(anchors, reference.duration, (offset, end))
     rows = slice(first, round(end * FRAME_RATE_HZ) + 1)

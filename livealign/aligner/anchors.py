@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 from livealign.errors import InputError
 from livealign.files.times import format_time
 from livealign.model.detector import LIKELY
-from livealign.timeline.alignment import Alignment
+from livealign.timeline.alignment import MIN_ANCHOR_GAP_SECONDS, Alignment
 
-_MIN_GAP_SECONDS = 0.1 - 1e-6  # The coarse pass has one place for each tenth of a second.
 _LEAST_BEND_SECONDS = 0.02  # The map moves on both sides of an anchor, so it reads both ways.
 # If the map must bend or leap further than this near an anchor, the sound has not led it there.
 _UNHEARD_SECONDS, _NEAR_ROWS = 0.25, 10
@@ -31,7 +30,7 @@ def checked_anchors(
                 f"The anchor at {time:g} s of the take and {place:g} s of the reference lies "
                 "outside them. Check its times, and the order of the two."
             )
-    for time in pairs[1:, 1][np.diff(pairs[:, 1]) < _MIN_GAP_SECONDS]:
+    for time in pairs[1:, 1][np.diff(pairs[:, 1]) < MIN_ANCHOR_GAP_SECONDS]:
         raise InputError(f"Two anchors near {time:g} s of the take are too close. Remove one.")
     return pairs
 

@@ -1,7 +1,7 @@
 """Sound as rows of a tenth of a second, for searching: how each moment differs from those near it.
 
 Any two pieces in one key share their average harmony. With that taken out of the embedding, a
-wrong piece fits half as well as the right one, where before it fitted two thirds as well.
+wrong piece fits half as well as the right one, not two thirds as well.
 """
 
 import numpy as np

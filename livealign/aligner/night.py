@@ -65,8 +65,8 @@ def _is_new(before: Passage, passage: Passage, reference: Reference) -> bool:
     stop_frames = passage.frames.start - before.frames.stop
     if passage.piece != before.piece or stop_frames > _LONGEST_STOP_FRAMES:
         return True
+    if stop_frames <= _BREAK_FRAMES:
+        return False
     entry, left_at = passage.track.place[0], before.track.place[-1]
-    is_from_top = entry < min(
-        find_landmarks(reference).first_sound + NEAR_FRAMES, left_at - PASSAGE_FRAMES
-    )
-    return bool(is_from_top and stop_frames > _BREAK_FRAMES)
+    is_near_top = entry < find_landmarks(reference).first_sound + NEAR_FRAMES
+    return bool(is_near_top and entry < left_at - PASSAGE_FRAMES)

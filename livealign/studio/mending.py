@@ -14,15 +14,14 @@ from livealign.files import kinds
 from livealign.files.times import format_time
 from livealign.reference.sound import Sound
 from livealign.studio.rubberband import unused_path
-from livealign.timeline.alignment import Alignment, read_anchors
+from livealign.timeline.alignment import MIN_ANCHOR_GAP_SECONDS, Alignment, read_anchors
 from livealign.timeline.passages import EDGE_SECONDS
 from livealign.timeline.position import State
 
 NO_ANCHORS = np.empty((0, 2))
-PLAYING_NAME = re.compile(r"-(\d{2,})-([\w-]*)$")  # As in night-02-Aria.
+PLAYING_NAME = re.compile(r"-\d{2,}-[\w-]*$")  # As in night-02-Aria.
 
 _SLACK_SECONDS = 0.5  # Another format of the same recording may be a few packets longer.
-_MIN_ANCHOR_GAP_SECONDS = 0.1 - 1e-6
 
 
 class Mending(NamedTuple):
@@ -77,7 +76,7 @@ def check_anchors(anchors: np.ndarray, path: Path, reference: Sound, take: Sound
                 f"{path}: the anchor at {format_time(times.max())} lies past the end of "
                 f"{sound.path}. Check its times, and the order of the two."
             )
-    if len(close := anchors[1:, 1][np.diff(anchors[:, 1]) < _MIN_ANCHOR_GAP_SECONDS]):
+    if len(close := anchors[1:, 1][np.diff(anchors[:, 1]) < MIN_ANCHOR_GAP_SECONDS]):
         raise InputError(
             f"{path}: two anchors near {format_time(close[0])} of the take are under 0.1 s apart. "
             "Remove one, or give a map with --map."

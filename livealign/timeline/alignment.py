@@ -23,6 +23,7 @@ from livealign.timeline.position import State
 from livealign.timeline.rows import HEADER, format_row
 
 FORMAT_VERSION = 1
+MIN_ANCHOR_GAP_SECONDS = 0.1 - 1e-6  # The aligner's coarse pass has a row for each tenth.
 _DECIMALS = 6
 _TEMPO_SECONDS = 1.0  # On either side of a row.
 _MAX_WOBBLE_SECONDS, _MIN_CUT_SECONDS = 0.1, 2.0  # A CSV shows its jumps only by their size.

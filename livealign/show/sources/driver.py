@@ -46,6 +46,19 @@ def list_devices(kind: str) -> list[dict[str, Any]]:
     ]
 
 
+def _start(pipe: BinaryIO, kind: Any, **options: object) -> Any:
+    """Return a running stream of this class or, having sent the reason why not, None."""
+    import sounddevice
+
+    try:
+        stream = kind(dtype="float32", **options)
+        stream.start()
+    except sounddevice.PortAudioError as error:
+        _send(pipe, str(error.args[0]))
+        return None
+    return stream
+
+
 def _stream(pipe: BinaryIO, *, number: int, channels: int, channel: int, sample_rate: int) -> None:
     import numpy as np
     import sounddevice
@@ -63,18 +76,9 @@ def _stream(pipe: BinaryIO, *, number: int, channels: int, channel: int, sample_
         time.sleep(CLOSE_SECONDS)
         os._exit(1)
 
-    try:
-        stream = sounddevice.InputStream(
-            samplerate=sample_rate,
-            device=number,
-            channels=channels,
-            dtype="float32",
-            latency="low",
-            callback=on_audio,
-        )
-        stream.start()
-    except sounddevice.PortAudioError as error:
-        _send(pipe, str(error.args[0]))
+    options = {"samplerate": sample_rate, "device": number, "channels": channels}
+    stream = _start(pipe, sounddevice.InputStream, latency="low", callback=on_audio, **options)
+    if stream is None:
         return
     Thread(target=end_with_parent, daemon=True).start()
     try:
@@ -89,18 +93,10 @@ def _play(pipe: BinaryIO, *, number: int, channels: int, channel: int, sample_ra
     import numpy as np
     import sounddevice
 
-    try:
-        stream = sounddevice.OutputStream(
-            samplerate=sample_rate,
-            blocksize=sample_rate // 100,
-            device=number,
-            channels=channels,
-            dtype="float32",
-            latency=OUTPUT_SECONDS,
-        )
-        stream.start()
-    except sounddevice.PortAudioError as error:
-        _send(pipe, str(error.args[0]))
+    options = {"samplerate": sample_rate, "device": number, "channels": channels}
+    pace = {"blocksize": sample_rate // 100, "latency": OUTPUT_SECONDS}
+    stream = _start(pipe, sounddevice.OutputStream, **pace, **options)
+    if stream is None:
         return
     _send(pipe, None)
     with closing(stream), suppress(EOFError):
