@@ -1,5 +1,6 @@
 """The errors that livealign raises on purpose. Each message is one line: cause, then remedy."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -22,6 +23,14 @@ class MismatchError(LivealignError):
     """Two recordings are not of the same piece."""
 
     exit_code = 3
+
+
+def missing_extra(what: str, extra: str) -> InputError:
+    return InputError(f"{what} needs an extra. {how_to_install(extra)}")
+
+
+def how_to_install(extra: str) -> str:
+    return f'Add it with: {sys.executable} -m pip install "livealign[{extra}]"'
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from itertools import zip_longest
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
@@ -104,8 +104,8 @@ def _read_takes(
     maps: list[Path],
     anchors: list[Path],
     logs: list[Path],
-    of_take: dict[str, int | None],
-    of_reference: dict[str, int | None],
+    of_take: dict[str, Any],
+    of_reference: dict[str, Any],
 ) -> list[Take]:
     sound = open_sound(reference, **of_reference)
     files = [open_sound(path, **of_take) for path in live]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from livealign.errors import InputError, LivealignError
+from livealign.errors import InputError, missing_extra
 from livealign.files import kinds
 from livealign.files.outputs import replacing
 
@@ -24,7 +24,7 @@ def new_figure(height_inches: float = 6.5) -> "Figure":
     try:
         from matplotlib.figure import Figure
     except ImportError:
-        raise LivealignError("Plots need matplotlib. Run: pip install matplotlib") from None
+        raise missing_extra("A plot", "plot") from None
     return Figure(figsize=(10, height_inches), layout="constrained")
 
 

@@ -30,6 +30,7 @@ class MidiEvents(NamedTuple):
     """Every event of a file, in the order of time. Each array has one value for each."""
 
     seconds: np.ndarray
+    quarters: np.ndarray  # NaN in a file that counts in frames of timecode.
     track: np.ndarray
     status: np.ndarray
     first: np.ndarray  # The first data byte, or a meta event's type.
@@ -37,9 +38,30 @@ class MidiEvents(NamedTuple):
     size: np.ndarray  # Of a meta event's body.
     data: bytes
 
+    def metas(self, *types: int) -> list[tuple[int, bytes]]:
+        """Return the row and the body of each meta event of these types."""
+        rows = np.flatnonzero((self.status == _META) & np.isin(self.first, types))
+        columns = (x.tolist() for x in (rows, self.second[rows], self.size[rows]))
+        return [(row, self.data[at : at + size]) for row, at, size in zip(*columns, strict=True)]
+
+    def markers(self) -> list[tuple[float, bytes]]:
+        """Return the seconds and the text of each marker and cue point."""
+        return [(self.seconds.item(row), text) for row, text in self.metas(_MARKER, _CUE_POINT)]
+
+    def seconds_at(self, quarters: np.ndarray) -> np.ndarray:
+        """Follow the tempo map. Beyond the events, the first and the last tempo go on."""
+        known, rows = np.unique(np.append(0.0, self.quarters), return_index=True)
+        seconds = np.append(0.0, self.seconds)[rows]
+        slopes = np.diff(seconds) / np.diff(known) if len(known) > 1 else np.array([0.5])
+        at = np.clip(np.searchsorted(known, quarters, "right") - 1, 0, len(slopes) - 1)
+        return np.asarray(seconds[at] + (quarters - known[at]) * slopes[at])
+
 
 def read_midi(path: Path) -> MidiEvents:
-    data = read_whole(path, max_megabytes=_MAX_MIDI_MEGABYTES)
+    return parse_midi(read_whole(path, max_megabytes=_MAX_MIDI_MEGABYTES), path)
+
+
+def parse_midi(data: bytes, path: Path) -> MidiEvents:
     with prefixed(f"{path}: cannot be read as MIDI: "):
         at = data.find(b"MThd")  # Not at the start, in an RMID file.
         if not 0 <= at <= len(data) - 14:
@@ -63,15 +85,8 @@ def read_midi(path: Path) -> MidiEvents:
     tempo_rows = np.flatnonzero((status == _META) & (first == _TEMPO) & (size >= 3))
     tempos = np.frombuffer(data, np.uint8)[second[tempo_rows, None] + np.arange(3)]
     seconds = _seconds(ticks, division, tempo_rows, tempos @ (1 << 16, 1 << 8, 1))
-    return MidiEvents(seconds, track, status, first, second, size, data)
-
-
-def read_markers(path: Path) -> list[tuple[float, bytes]]:
-    """Return the seconds and the text of each marker and cue point."""
-    events = read_midi(path)
-    rows = (events.status == _META) & np.isin(events.first, (_MARKER, _CUE_POINT))
-    columns = (x[rows].tolist() for x in (events.seconds, events.second, events.size))
-    return [(time, events.data[at : at + size]) for time, at, size in zip(*columns, strict=True)]
+    quarters = ticks / (division if division > 0 else np.nan)
+    return MidiEvents(seconds, quarters, track, status, first, second, size, data)
 
 
 def _track_spans(data: bytes, at: int, tracks: int) -> Iterator[tuple[int, int]]:

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from livealign.errors import InputError
 from livealign.files.inputs import MEGABYTE
-from livealign.files.midi import read_markers
+from livealign.files.midi import read_midi
 from livealign.files.riff import chunk, inner_chunks, wav_chunks
 from livealign.files.signatures import signature_of
 from livealign.files.text import MAX_TEXT_MEGABYTES, is_utf8
@@ -25,7 +25,8 @@ _SILENCE_FORMAT = struct.pack("<HHIIHH", 1, 1, _SILENCE_RATE, _SILENCE_RATE, 1, 
 
 
 def read_midi_markers(reading: Reading) -> None:
-    _add([(seconds, seconds, text) for seconds, text in read_markers(reading.path)], reading)
+    markers = read_midi(reading.path).markers()
+    _add([(seconds, seconds, text) for seconds, text in markers], reading)
     reading.source = "MIDI markers"
 
 

@@ -18,7 +18,7 @@ from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.frames.describer import BANDS_PER_SEMITONE, CHROMA, frame_size, pack
 from livealign.frames.extractor import RECIPES, Content, Extractor
 from livealign.reference.sound import Sound, open_sound
-from livealign.score.midi import MidiFile
+from livealign.score.midi import Score
 
 FORMAT_VERSION = 1
 
@@ -87,7 +87,7 @@ class Reference:
                 )
             return cls._open_prepared(path, content)
         audio = open_sound(path, channel=channel, track=track)
-        if isinstance(audio, MidiFile):
+        if isinstance(audio, Score):
             return cls._analyse(audio, content or "music", progress)
         audio.require_sound()
         reference = cls._analyse(audio, content or "music", progress)

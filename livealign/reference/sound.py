@@ -10,20 +10,24 @@ from livealign.audio.mixing import mixed
 from livealign.audio.resample import Resampler
 from livealign.errors import InputError
 from livealign.files.signatures import signature_of
-from livealign.score.midi import MidiFile
+from livealign.score.midi import Score, read_midi_score
+from livealign.score.notation import read_notation
 
-Sound = AudioFile | MidiFile
+Sound = AudioFile | Score
 
 
-def open_sound(path: Path, *, channel: int | None = None, track: int | None = None) -> Sound:
+def open_sound(
+    path: Path, *, channel: int | None = None, track: int | None = None, bars: str | None = None
+) -> Sound:
+    """`bars` is the order of playing, if the file turns out to be MusicXML or MEI."""
     signature = signature_of(path)
     if signature == "zip":
         raise InputError(f"{path}: a prepared reference holds no sound. Give the recording.")
-    if signature != "midi":
+    if signature not in ("midi", "score"):
         return AudioFile(path, channel=channel, track=track)
     if (channel, track) != (None, None):
-        raise InputError(f"{path}: a MIDI file is heard whole. Choose no channel or track for it.")
-    return MidiFile(path)
+        raise InputError(f"{path}: a score is heard whole. Choose no channel or track for it.")
+    return read_midi_score(path) if signature == "midi" else read_notation(path, bars)
 
 
 def mono_blocks(file: Sound, sample_rate: int) -> Iterator[np.ndarray]:

@@ -1,1 +1,1 @@
-"""Notes: MIDI files, and a synthesizer to hear them by."""
+"""Notes and bars: MIDI, MusicXML and MEI, and a synthesizer to hear them by."""

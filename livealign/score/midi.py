@@ -1,4 +1,4 @@
-"""Standard MIDI files, heard as if they were recordings."""
+"""MIDI events as notes, heard as if they were a recording."""
 
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -12,7 +12,9 @@ from livealign.errors import InputError
 from livealign.files.midi import MidiEvents, read_midi
 from livealign.score.controllers import CONTROL_CHANGE, PITCH_BEND, Controllers
 from livealign.score.keys import Stroke, sounded
+from livealign.score.metre import grid_of
 from livealign.score.synthesis import PIANO, Bend, Note, synthesize
+from livealign.timeline.beats import BeatGrid
 
 _NOTE_OFF, _NOTE_ON = 0x80, 0x90
 _DRUM_CHANNEL = 9  # Its note numbers name drums, not pitches.
@@ -26,21 +28,22 @@ class Voice(NamedTuple):
     bends: list[Bend]
 
 
-class MidiFile:
-    """A score that offers its sound in the way that an `AudioFile` does."""
+class Score:
+    """Notes that offer their sound in the way that an `AudioFile` does."""
 
-    sample_rate = 16000
+    sample_rate, channels = 16000, 1
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._voices = read_voices(path)
-        self.duration = max(note.end for voice in self._voices for note in voice.notes)
+    def __init__(self, path: Path, voices: list[Voice], grid: BeatGrid | None) -> None:
+        self.path, self.voices, self.grid = path, voices, grid
+        self.duration = max((note.end for voice in voices for note in voice.notes), default=0.0)
+        if not self.duration:
+            raise InputError(f"{path}: has no pitched notes. Use a recording of it instead.")
         _check_length(path, self.duration)
 
     def blocks(self) -> Iterator[np.ndarray]:
         sounds = [
             synthesize(notes, PIANO, sample_rate=self.sample_rate, bends=bends)
-            for notes, bends in self._voices
+            for notes, bends in self.voices
         ]
         for blocks in zip_longest(*sounds, fillvalue=np.empty(0, np.float32)):
             mix = np.zeros(max(map(len, blocks)), np.float32)
@@ -49,16 +52,20 @@ class MidiFile:
             yield mix
 
 
-def read_voices(path: Path) -> list[Voice]:
+def read_midi_score(path: Path) -> Score:
+    events = read_midi(path)
+    return Score(path, voices_of(events, path), grid_of(events))
+
+
+def voices_of(events: MidiEvents, path: Path) -> list[Voice]:
     """Return the pitched notes in seconds, each as long as its key or the pedal holds it.
 
     Each channel that bends is a voice, and all the others are one more.
     """
-    events = read_midi(path)
     kinds, channels = events.status & 0xF0, events.status & 0x0F
     is_press = (kinds == _NOTE_ON) & (events.second > 0) & (channels != _DRUM_CHANNEL)
     if not is_press.any():
-        raise InputError(f"{path}: has no pitched notes. Use a recording of it as the reference.")
+        return []
     _check_length(path, events.seconds[is_press][-1])  # Before seconds are spent on the notes.
     voices = [_voice(events, channel) for channel in np.unique(channels[is_press])]
     straight = sorted(note for notes, bends in voices if not bends for note in notes)
@@ -83,8 +90,12 @@ def _voice(events: MidiEvents, channel: int) -> Voice:
         for press, end_row in sounded(strokes, controllers):
             start = seconds.item(press.row)
             end = min(seconds.item(end_row), start + _MAX_NOTE_SECONDS)
-            notes.append(Note(start, end, pitch, 0.1 * (press.velocity / 127) ** 2))
+            notes.append(Note(start, end, pitch, amplitude_of(press.velocity)))
     return Voice(sorted(notes), [Bend(seconds.item(row), x) for row, x in controllers.bends])
+
+
+def amplitude_of(velocity: int) -> float:
+    return 0.1 * (velocity / 127) ** 2
 
 
 def _zipped(*columns: np.ndarray) -> Iterator[tuple[int, ...]]:

@@ -13,7 +13,7 @@ from threading import Lock
 from typing import Any
 
 from livealign.aligner.aligner import align
-from livealign.errors import LivealignError
+from livealign.errors import LivealignError, missing_extra
 from livealign.files.inputs import read_start
 from livealign.reference import Reference
 from livealign.studio.manifest import Pair
@@ -79,7 +79,7 @@ def on_cluster(pairs: Sequence[Pair], scheduler: str) -> Iterator[tuple[Pair, Ou
     try:
         import distributed
     except ImportError:
-        raise LivealignError("A cluster needs Dask. Run: pip install 'dask[distributed]'") from None
+        raise missing_extra("A cluster", "cluster") from None
     dask: Any = distributed
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its errors reach the summary.
     try:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from livealign import InputError, Reference, read_labels
 from livealign.files.midi import read_midi
-from livealign.score.midi import MidiFile
+from livealign.score.midi import read_midi_score
 
 # At 100 ticks a beat: a marker and a note at 0.5 s, which ends at 1.5 s.
 NOTE = "64 FF06 01 41  00 903C50  8148 3C00"
@@ -44,14 +44,14 @@ FILES = {
 def test_what_is_not_a_note_moves_and_spoils_nothing(tmp_path, name):
     (path := tmp_path / "a.mid").write_bytes(FILES[name])
     assert [(x.start, x.text) for x in read_labels(path)] == [(pytest.approx(0.5), "A")]
-    assert MidiFile(path).duration == pytest.approx(1.5)
+    assert read_midi_score(path).duration == pytest.approx(1.5)
     assert Reference.load(path).duration > 1.5
 
 
 def test_running_status_after_sysex_is_read_and_named(tmp_path):
     (path := tmp_path / "a.mid").write_bytes(midi("00 903C50  00 F0 02 7E F7  64 3C00"))
     with pytest.warns(UserWarning, match="running status after a SysEx"):
-        assert MidiFile(path).duration == pytest.approx(0.5)
+        assert read_midi_score(path).duration == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_running_status_after_sysex_is_read_and_named(tmp_path):
 def test_a_refusal_names_its_cause(tmp_path, data, words):
     (path := tmp_path / "a.mid").write_bytes(data)
     with pytest.raises(InputError, match=words):
-        MidiFile(path)
+        read_midi_score(path)
 
 
 def test_times_and_messages_are_those_that_mido_reads(tmp_path):
@@ -99,7 +99,7 @@ def test_a_damaged_file_gives_sound_or_our_error(tmp_path_factory, changes):
     (path := tmp_path_factory.getbasetemp() / "fuzz.mid").write_bytes(data)
     with warnings.catch_warnings(action="ignore"):
         try:
-            outcome = np.isfinite(next(MidiFile(path).blocks())).all()
+            outcome = np.isfinite(next(read_midi_score(path).blocks())).all()
         except InputError as error:
             outcome = str(error).startswith(str(path))
     assert outcome

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from livealign import InputError, Reference
-from livealign.score.midi import MidiFile, read_voices
+from livealign.score.midi import Score, read_midi_score
 from tests import stage
 
 
@@ -13,7 +13,7 @@ def save(path, *messages):
 
 
 def read_notes(path):
-    return [note for voice in read_voices(path) for note in voice.notes]
+    return [note for voice in read_midi_score(path).voices for note in voice.notes]
 
 
 def write(path, *tracks):
@@ -62,7 +62,7 @@ def test_a_note_bends_as_it_sounds_within_its_own_channel_and_range(tmp_path):
     bent = [(0, "90 39 50"), (0.4, "E0 00 60"), (0.8, "E0 00 00"), (1.2, "80 39 00")]
     others = [(2, "91 39 50"), (2.4, "81 39 00"), (3, "E2 7F 7F"), (3, "92 39 50"), (3.4, OTHER)]
     path = write(tmp_path / "a.mid", an_octave + bent, others)
-    sound, rate = np.concatenate(list(MidiFile(path).blocks())), MidiFile.sample_rate
+    sound, rate = np.concatenate(list(read_midi_score(path).blocks())), Score.sample_rate
     for start, semitones in (0, 0), (0.4, 6), (0.8, -12), (2, 0), (3, 2):
         piece = sound[round(start * rate) :][: round(0.4 * rate)]
         hz = np.abs(np.fft.rfft(piece * np.hanning(len(piece)), 10 * rate)).argmax() / 10

@@ -109,4 +109,4 @@ def test_without_the_extra_one_line_says_what_to_install(
     (tmp_path / "supriya_midi.py").write_text("raise ModuleNotFoundError")
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     result = livealign("follow", reference_path, "--input", take_path, "--mtc", "virtual")
-    assert_refused(result, "pip install 'livealign[midi]'")
+    assert_refused(result, 'pip install "livealign[midi]"')

@@ -8,7 +8,7 @@ from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from typing import NamedTuple
 
-from livealign.errors import DeviceError
+from livealign.errors import DeviceError, how_to_install
 from livealign.show.sinks.midi import driver
 from livealign.show.sinks.reports import Reports
 from livealign.show.sources.child import Child, start_script
@@ -16,7 +16,7 @@ from livealign.show.sources.child import Child, start_script
 _OPEN_SECONDS, _STALL_SECONDS, _RETRY_SECONDS, _CHECK_SECONDS = 15.0, 1.5, 1.0, 0.2
 _ALSA_NUMBERS = re.compile(r" \d+:\d+$")  # "USB MIDI:Port 1 24:0". They change with each plugging.
 _MISSING = {
-    "extra": "MIDI is not installed. Add it with: pip install 'livealign[midi]'",
+    "extra": f"MIDI needs an extra. {how_to_install('midi')}",
     "system": "There is no MIDI system. On Linux, install ALSA (apt install libasound2) and load "
     "its sequencer (modprobe snd-seq), or start JACK.",
 }
