@@ -9,6 +9,7 @@ The public names are those below and those in `livealign.dtw`, `livealign.envelo
 
 from livealign import dtw, envelope, features
 from livealign.aligner.aligner import align
+from livealign.aligner.preparing import prepare
 from livealign.errors import DeviceError, InputError, LivealignError, MismatchError
 from livealign.follow import Follower, Position, State
 from livealign.labels import Label, read_labels, write_labels
@@ -17,11 +18,13 @@ from livealign.show.settings import ShowSettings
 from livealign.show.show import Show
 from livealign.studio.transfer import transfer
 from livealign.timeline.alignment import Alignment
+from livealign.timeline.beats import Beat
 from livealign.timeline.cue import Cue
 from livealign.timeline.parts import Part, Twin
 
 __all__ = [
     "Alignment",
+    "Beat",
     "Cue",
     "DeviceError",
     "Follower",
@@ -40,6 +43,7 @@ __all__ = [
     "dtw",
     "envelope",
     "features",
+    "prepare",
     "read_labels",
     "transfer",
     "write_labels",

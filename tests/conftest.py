@@ -10,8 +10,9 @@ import soundfile
 from hypothesis import settings
 
 from livealign import Reference
-from tests import nights, stage
+from tests import nights, scores, stage
 from tests.system import COMMAND, Receiver, need, wait_until
+from tests.timecode import Jack
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -44,6 +45,24 @@ def take():
 @pytest.fixture(scope="session")
 def take_path(take, tmp_path_factory):
     return take.save(tmp_path_factory.mktemp("take") / "take.wav")
+
+
+@pytest.fixture(scope="session")
+def waltz_path(tmp_path_factory):
+    return scores.write(tmp_path_factory.mktemp("waltz") / "waltz.musicxml", scores.waltz())
+
+
+@pytest.fixture(scope="session")
+def waltz(waltz_path):
+    return Reference.load(waltz_path)
+
+
+@pytest.fixture(scope="module")
+def jack():
+    with Jack() as server, pytest.MonkeyPatch.context() as patch:
+        for name, value in server.variables.items():
+            patch.setenv(name, value)
+        yield server
 
 
 @pytest.fixture

@@ -45,7 +45,7 @@ from livealign.files.units import looks_like_time
 from livealign.show import cue_tables, wiring
 from livealign.show.console.control import Control
 from livealign.show.outputs import Outputs
-from livealign.show.pieces import plan_pieces
+from livealign.show.pieces import Repertoire, plan_pieces
 from livealign.show.settings import validated
 from livealign.show.sinks.network import Destination
 from livealign.show.sinks.osc import OscSender
@@ -177,7 +177,7 @@ def _wire(path: Path) -> None:
         patch.object(cue_tables, "read", lambda x: replace(x, labels=[Label(1, 1, "a")])),
         patch.object(cue_tables, "read_untimed", lambda _: []),
     ):
-        cue_tables.read_cues(pieces, OscSender([]), outputs.tables)
+        cue_tables.read_cues(Repertoire(pieces), OscSender([]), outputs.tables)
 
 
 @cache
@@ -190,7 +190,11 @@ def run_control(data: bytes, _: Path) -> None:
     """Hand a packet to the control port's reader, and let a real engine obey what comes of it."""
     (follower, duration), blocks = _follower(), [None, np.zeros(80, np.float32)]
     source = SimpleNamespace(
-        sample_rate=8000, is_down=False, clock=lambda: 0.0, read=lambda _: blocks.pop()
+        sample_rate=8000,
+        is_down=False,
+        is_synthesized=False,
+        clock=lambda: 0.0,
+        read=lambda _: blocks.pop(),
     )
     engine = engine_for(source, follower, duration, [Label(2, 2, "Coda")])
     control, events = Control(Destination("127.0.0.1", 0), [], engine, print), []

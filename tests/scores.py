@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import mido
 import numpy as np
 import soundfile
 
@@ -130,3 +131,18 @@ def play(bars, order, *, speed=0.8, sway=0.04, waits=None, timbre=stage.HORN):
     audio = np.pad(stage.render(notes, timbre), (0, stage.RATE))
     audio += np.random.default_rng(0).normal(0, 0.001, len(audio)).astype(np.float32)
     return Played(audio, notes, times, [(str(n), beat + 1) for n, beat in beats])
+
+
+def write_midi(path, notes, *, pedal=()):
+    """Write free playing. `pedal` has the start and the end of each time that it is down."""
+    timed = [(x.start, mido.Message("note_on", note=x.pitch, velocity=90)) for x in notes]
+    timed += [(x.end, mido.Message("note_off", note=x.pitch)) for x in notes]
+    for span in pedal:
+        for time, value in zip(span, (127, 0), strict=True):
+            timed.append((time, mido.Message("control_change", control=64, value=value)))
+    track, written = mido.MidiTrack(), 0
+    for time, message in sorted(timed, key=lambda each: each[0]):
+        track.append(message.copy(time=round(time * 960) - written))
+        written = round(time * 960)
+    mido.MidiFile(tracks=[track]).save(path)
+    return path

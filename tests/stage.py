@@ -9,6 +9,7 @@ from livealign import Follower
 from livealign.demo import material
 from livealign.demo.material import compose
 from livealign.score.synthesis import PIANO, Note, Timbre, synthesize
+from livealign.show.engine.commands import Reload
 from livealign.show.engine.cues import CueList
 from livealign.show.engine.engine import Engine
 from livealign.show.engine.set_list import SetList, ShowPiece
@@ -129,7 +130,7 @@ def other_piece(seed=11):
 def engine_for(source, follower, duration, labels):
     """Make an engine for one piece, with no show around it."""
     piece = ShowPiece(1, "", duration, CueList(labels))
-    return Engine(source, SetList([piece], follower), lambda: [CueList(labels)])
+    return Engine(source, SetList([piece], follower), lambda: Reload((CueList(labels),), (None,)))
 
 
 def write_cues(path, beats):

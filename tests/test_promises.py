@@ -22,7 +22,8 @@ from tests.system import livealign as run
 
 HERE = Path(__file__).parent
 SAVED = HERE / "saved"
-NOT_PUBLIC = {f"livealign.Reference.{name}" for name in ("frames", "levels_db", "embedding")}
+INNER_FIELDS = "frames", "levels_db", "embedding", "beats", "rehearsed"
+NOT_PUBLIC = {f"livealign.Reference.{name}" for name in INNER_FIELDS}
 
 
 def describe(name, thing):
@@ -81,10 +82,22 @@ def test_a_prepared_reference_of_format_1_is_followed():
     assert np.median(run.errors(TAKE.live_times, TAKE.reference_times)) < 0.05
 
 
-@pytest.mark.parametrize("name", ["alignment-1.json", "alignment-1.csv", "log-1.csv"])
+@pytest.mark.parametrize(
+    "name", ["alignment-1.json", "alignment-1.csv", "log-1.csv", "log-with-bars-1.csv"]
+)
 def test_alignments_and_logs_of_format_1_open(name):
     mapped = livealign.Alignment.load(SAVED / name).to_reference(TAKE.live_times)
     assert np.median(np.abs(mapped - TAKE.reference_times)) < 0.05
+
+
+def test_a_rehearsed_show_of_format_1_has_its_takes_beats_and_cues_by_bar(tmp_path):
+    settings = livealign.ShowSettings.load(SAVED / "rehearsed-1.toml")
+    show = livealign.Show(dataclasses.replace(settings, input=TAKE.save(tmp_path / "a.wav")))
+    cues, beats = [], []
+    show.run(on_cue=cues.append, on_beat=beats.append)
+    assert [(x.label, x.time) for x in cues] == [("Rise", 1.0), ("Fall", 2.5)]
+    assert [(x.bar, x.beat) for x in beats][1:5] == [("1", 2), ("1", 3), ("1", 4), ("2", 1)]
+    assert livealign.Reference.load(settings.reference).rehearsed.share > 0.9
 
 
 def test_a_show_file_of_format_1_runs(receiver, tmp_path):

@@ -11,6 +11,7 @@ from livealign.aligner import aligner
 from livealign.aligner.classic import FEATURES
 from livealign.cli.align_night import align_night
 from livealign.cli.arguments import (
+    Bars,
     Channel,
     ContentChoice,
     ReferenceChannel,
@@ -35,11 +36,11 @@ def align(
         Path,
         Argument(
             metavar="REFERENCE",
-            help="A recording, a MIDI file or a prepared .npz. With --show, the night instead.",
+            help="A recording, a score, MIDI or a prepared .npz. With --show, the night.",
         ),
     ],
     live: Annotated[
-        Path | None, Argument(metavar="LIVE", help="The recording of the performance.")
+        Path | None, Argument(metavar="LIVE", help="The performance: a recording, or MIDI.")
     ] = None,
     output: Annotated[
         Path | None,
@@ -87,11 +88,12 @@ def align(
     track: Track = None,
     reference_channel: ReferenceChannel = None,
     reference_track: ReferenceTrack = None,
+    bars: Bars = None,
 ) -> None:
     """Map a recorded performance onto its reference, exactly."""
     if show:
         of_pair = live, plot, anchors, within, content, feature, metric, weights, band, open_end
-        if any((*of_pair, reference_channel, reference_track, method != "auto")):
+        if any((*of_pair, bars, reference_channel, reference_track, method != "auto")):
             raise BadParameter(
                 "--show takes the night's recording, and only --output, --tracks, --fps, "
                 "--channel and --track."
@@ -108,9 +110,9 @@ def align(
     if plot:
         check_plot(plot)
     source: Reference | Path = reference
-    if content:
+    if content or bars:
         source = load_reference(
-            reference, content, channel=reference_channel, track=reference_track
+            reference, content, channel=reference_channel, track=reference_track, bars=bars
         )
         reference_channel = reference_track = None
     with progress_bar("Aligning") as progress:

@@ -10,7 +10,7 @@ from livealign.files import kinds
 from livealign.files.outputs import check_outputs
 from livealign.labels.files import format_for, output_kind
 from livealign.show.night_maps import save_maps, save_tracks, tracks_path
-from livealign.show.pieces import files_read, load_pieces, plan_pieces
+from livealign.show.pieces import Repertoire, files_read, plan_pieces
 from livealign.show.settings import ShowSettings, validated
 
 
@@ -33,7 +33,7 @@ def align_night(
     inputs = [night, *files_read(settings, pieces)]
     check_outputs((output, kinds.MAP), (tracks, output_kind(tracks, None, None)), inputs=inputs)
     with progress_bar("Analysing the references") as progress:
-        references = load_pieces(pieces, progress)
+        references = Repertoire(pieces, progress).references
     with progress_bar("Aligning the night") as progress:
         maps = find_playings(references, night, channel=channel, track=track, progress=progress)
     names = {each.number: each.name for each in pieces if each.reference}

@@ -10,11 +10,15 @@ from livealign.frames.extractor import Content
 from livealign.reference import Reference
 
 ReferencePath = Annotated[
-    Path, Argument(metavar="REFERENCE", help="A recording, a MIDI file or a prepared .npz.")
+    Path, Argument(metavar="REFERENCE", help="A recording, a score, MIDI or a prepared .npz.")
 ]
 LivePath = Annotated[Path, Argument(metavar="LIVE", help="The recording of the performance.")]
 ContentChoice = Annotated[
     Content | None, Option(help="What the reference holds. By default it is told by listening.")
+]
+Bars = Annotated[
+    str | None,
+    Option(metavar="ORDER", help="Of a score, if not as its repeats say: '1-8, 1-7, 9-16'."),
 ]
 
 
@@ -30,9 +34,9 @@ ReferenceTrack = Annotated[int | None, _number("Like --track, for the reference.
 
 
 def load_reference(
-    path: Path, content: Content | None, *, channel: int | None, track: int | None
+    path: Path, content: Content | None, *, channel: int | None, track: int | None, bars: str | None
 ) -> Reference:
     with progress_bar("Analysing the reference") as progress:
         return Reference.load(
-            path, content=content, channel=channel, track=track, progress=progress
+            path, content=content, channel=channel, track=track, bars=bars, progress=progress
         )

@@ -19,6 +19,7 @@ from livealign.show.settings import ShowSettings, validated
 from livealign.show.sinks.network import Destination, open_udp
 from livealign.show.sinks.osc_tcp import TcpSender, connect
 from livealign.show.sources.health import ADVICE, Health
+from livealign.show.sources.keyboard import KeyboardSource
 from livealign.show.sources.streams import PipeSource, Source
 from livealign.show.wiring import make_source
 
@@ -30,7 +31,12 @@ def check(show: Annotated[Path, Argument(metavar="SHOW.toml", help="A show file.
     settings = ShowSettings.load(show)
     with progress_bar("Analysing the references") as progress:
         rig = Rig(settings, progress, listens=False)
-    for line in (*_table(rig), *rig.cues_understood, *rig.outputs.describe()):
+    for line in (
+        *_table(rig),
+        *rig.describe_pieces(),
+        *rig.cues_understood,
+        *rig.outputs.describe(),
+    ):
         print(printable(line))
     tcp = [x.destination for x in rig.outputs.receivers if isinstance(x.sender, TcpSender)]
     udp = Counter(rig.addressees) - Counter(tcp)
@@ -80,6 +86,9 @@ def _try_source(settings: ShowSettings) -> str:
     source = make_source(validated(settings))
     if isinstance(source, PipeSource):
         return "The input is standard input, which is not tried."
+    if isinstance(source, KeyboardSource):
+        with source:
+            return f"Opened {source.name}."
     samples = _listen(source)
     if not samples.any() and not settings.input:
         say(ADVICE[Health.SILENT])

@@ -2,12 +2,12 @@
 
 from livealign.cli.terminal import printable, say
 from livealign.errors import DeviceError
-from livealign.show.sinks.midi.ports import output_names
 from livealign.show.sources.devices import Device, input_devices, output_devices
+from livealign.show.sources.midi_ports import port_names
 
 
 def devices() -> None:
-    """List the audio inputs, with a star at the default one, and the outputs for timecode."""
+    """List the audio inputs, with a star at the default one, the outputs and the MIDI ports."""
     inputs = input_devices()
     for each in inputs:
         print(_line(each, "*" if each.is_default else " "))
@@ -16,13 +16,15 @@ def devices() -> None:
     if outputs := output_devices():
         print("\nAudio outputs, for --ltc:", *(_line(each, " ") for each in outputs), sep="\n")
     try:
-        names = output_names()
+        keyboards, names = port_names("input"), port_names("output")
     except DeviceError as error:
         say(str(error))
         return
-    print("\nMIDI outputs, for --mtc and cues:")
-    for name in (*names, "virtual  (a port of livealign's own; not on Windows)"):
-        print(f"      {printable(name)}")
+    lists = {"inputs, for --midi-input": keyboards, "outputs, for --mtc, clock and cues": names}
+    for title, ports in lists.items():
+        print(f"\nMIDI {title}:")
+        for name in (*ports, "virtual  (a port of livealign's own; not on Windows)"):
+            print(f"      {printable(name)}")
 
 
 def _line(device: Device, mark: str) -> str:

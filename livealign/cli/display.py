@@ -73,7 +73,8 @@ class _PlainLines:
 
 
 def _place(position: Position, duration: float) -> str:
-    return f"{format_time(position.reference_time)} ({_share(position, duration):.0%})"
+    bar = f", bar {position.bar} beat {position.beat}" if position.bar else ""
+    return f"{format_time(position.reference_time)} ({_share(position, duration):.0%}{bar})"
 
 
 def _share(position: Position, duration: float) -> float:

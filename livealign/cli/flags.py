@@ -19,7 +19,8 @@ def with_flags(declaration: Any) -> Callable[[_Command], _Command]:
         parameters = list(signature(command).parameters.values())[:-1]
         for name, setting in settings_of(declaration).items():
             if flag := setting.flag:
-                option = Option(f"--{name.replace('_', '-')}", metavar=flag.metavar, help=flag.help)
+                dashed = (flag.name or name).replace("_", "-")
+                option = Option(f"--{dashed}", metavar=flag.metavar, help=flag.help)
                 kind: Any = Annotated[_as_typed(setting), option]
                 parameters.append(
                     Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)

@@ -16,7 +16,7 @@ from livealign.files.times import format_time
 from livealign.model.pitch import describe_pitch
 from livealign.show.engine.commands import Stop
 from livealign.show.rig import Rig
-from livealign.show.settings import ShowSettings, overridden
+from livealign.show.settings import INPUTS, ShowSettings, overridden
 from livealign.timeline.position import State
 
 _RUSH_WARNING_SECONDS = 5
@@ -28,7 +28,7 @@ def follow(
         list[Path] | None,
         Argument(
             metavar="REFERENCE...",
-            help="A recording, a MIDI file or a prepared .npz. Several are a set list.",
+            help="A recording, a score, MIDI or a prepared .npz. Several are a set list.",
         ),
     ] = None,
     show: Annotated[
@@ -42,8 +42,8 @@ def follow(
     }
     if not reference and not show:
         raise BadParameter("give a REFERENCE, or a --show that names one.")
-    if "input" in given and "device" in given:
-        raise BadParameter("give --input or --device, not both.")
+    if len(inputs := [f"--{name.replace('_', '-')}" for name in INPUTS if name in given]) > 1:
+        raise BadParameter(f"give {inputs[0]} or {inputs[1]}, not both.")
     settings = overridden(ShowSettings.load(show) if show else ShowSettings(), given)
     if "fast" in given and not settings.input:
         raise BadParameter("--fast needs a file to play: add --input FILE.")

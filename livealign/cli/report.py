@@ -7,7 +7,14 @@ from typing import Annotated, Any
 from typer import Argument, BadParameter, Option
 
 from livealign.aligner.aligner import align
-from livealign.cli.arguments import Channel, ReferenceChannel, ReferenceTrack, Track, load_reference
+from livealign.cli.arguments import (
+    Bars,
+    Channel,
+    ReferenceChannel,
+    ReferenceTrack,
+    Track,
+    load_reference,
+)
 from livealign.cli.report_night import read_night
 from livealign.cli.terminal import progress_bar, say
 from livealign.files import kinds
@@ -23,9 +30,7 @@ _REPEAT = "of the first take; repeat it for the next ones"
 def report(
     reference: Annotated[
         Path,
-        Argument(
-            metavar="REFERENCE", help="A recording or a MIDI file. With --show, the night instead."
-        ),
+        Argument(metavar="REFERENCE", help="A recording, a score or MIDI. With --show, the night."),
     ],
     output: Annotated[Path, Option("--output", "-o", metavar="HTML", help="The page to write.")],
     live: Annotated[
@@ -53,14 +58,15 @@ def report(
     track: Track = None,
     reference_channel: ReferenceChannel = None,
     reference_track: ReferenceTrack = None,
+    bars: Bars = None,
 ) -> None:
     """Write a page that shows takes beside their reference, plays them, and mends their maps."""
     live, maps, anchors, log = live or [], maps or [], anchors or [], log or []
     inputs = [reference, *live, *maps, *anchors, *log, show, events]
     check_outputs((output, kinds.REPORT), inputs=inputs)
     if show:
-        if reference_channel or reference_track:
-            raise BadParameter("with --show, the show file chooses a reference's channel or track.")
+        if reference_channel or reference_track or bars:
+            raise BadParameter("with --show, the show file says what to hear of a reference.")
         if len(log) > 1:
             raise BadParameter("a night has one log.")
         night = read_night(
@@ -90,7 +96,7 @@ def report(
             anchors=anchors,
             logs=log,
             of_take={"channel": channel, "track": track},
-            of_reference={"channel": reference_channel, "track": reference_track},
+            of_reference={"channel": reference_channel, "track": reference_track, "bars": bars},
         )
     with progress_bar("Encoding the sound") as progress:
         write_report(title, takes, output, progress)
@@ -131,6 +137,7 @@ def _read_takes(
                 )
     flags = {f"--{name}": value for name, value in of_take.items()}
     flags |= {f"--reference-{name}": value for name, value in of_reference.items()}
+    flags["--bars"] = flags.pop("--reference-bars")
     outputs = [mending.mended_path(*pair) for pair in zip_longest(live, maps)]
     names = [mending.anchors_name(path) for path in outputs]
     takes = []

@@ -16,7 +16,7 @@ from livealign.files import kinds
 from livealign.reference.sound import Sound, open_sound
 from livealign.show.cue_tables import read_cues
 from livealign.show.night_maps import name_in_words, numbered_after
-from livealign.show.pieces import PlannedPiece, plan_pieces
+from livealign.show.pieces import PlannedPiece, Repertoire, plan_pieces
 from livealign.show.settings import ShowSettings, validated
 from livealign.show.sinks.osc import OscSender
 from livealign.studio import mending
@@ -84,6 +84,7 @@ def read_night(
             "--reference-channel": piece.reference_channel,
             "--reference-track": piece.reference_track,
             "--content": piece.content,
+            "--bars": piece.own_bars,
         }
         # Between its neighbours, or the mended map would also hold the piece's other playings.
         start = found[count - 2].played[-1] if count > 1 else 0.0
@@ -166,10 +167,10 @@ def _open_references(pieces: Sequence[PlannedPiece]) -> dict[int, Sound]:
     for piece in pieces:
         path = Path(piece.reference or "")
         channel, track = piece.reference_channel, piece.reference_track
-        if (path, channel, track) not in opened:
+        if (key := (path, channel, track, piece.own_bars)) not in opened:
             with piece.blame("reference"):
-                opened[path, channel, track] = open_sound(path, channel=channel, track=track)
-        references[piece.number] = opened[path, channel, track]
+                opened[key] = open_sound(path, channel=channel, track=track, bars=piece.own_bars)
+        references[piece.number] = opened[key]
     return references
 
 
@@ -211,7 +212,7 @@ def _time_cues(
             [each.alignment for each in maps if each.piece is piece],
         )
         for piece, cue_list in zip(
-            pieces, read_cues(unsent, OscSender([]), []).cue_lists, strict=True
+            pieces, read_cues(Repertoire(unsent), OscSender([]), []).cue_lists, strict=True
         )
     }
     return time_cues(read_cue_events(events, pieces=len(pieces), seconds=night.duration), mapped)

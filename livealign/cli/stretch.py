@@ -8,6 +8,7 @@ from typer import BadParameter, Option
 from livealign.aligner.aligner import align
 from livealign.audio.files import AudioFile
 from livealign.cli.arguments import (
+    Bars,
     Channel,
     LivePath,
     ReferenceChannel,
@@ -52,6 +53,7 @@ def stretch(
     track: Track = None,
     reference_channel: ReferenceChannel = None,
     reference_track: ReferenceTrack = None,
+    bars: Bars = None,
 ) -> None:
     """Stretch a take so that it fits the reference, at its own pitch."""
     if not output and not timemap:
@@ -65,8 +67,10 @@ def stretch(
         check_sound_output(output)
     take, sound = AudioFile(live, channel=channel, track=track), None
     if stereo or blend:
-        sound = open_sound(reference, channel=reference_channel, track=reference_track)
-    loaded = load_reference(reference, None, channel=reference_channel, track=reference_track)
+        sound = open_sound(reference, channel=reference_channel, track=reference_track, bars=bars)
+    loaded = load_reference(
+        reference, None, channel=reference_channel, track=reference_track, bars=bars
+    )
     if alignment:
         check_played(mapped := Alignment.load(alignment), alignment, loaded.duration, take)
     else:

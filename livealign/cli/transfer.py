@@ -8,10 +8,13 @@ from typer import Argument, Option
 from livealign.cli.terminal import say
 from livealign.files.headings import stated_scale
 from livealign.files.outputs import check_outputs
+from livealign.files.signatures import signature_of
 from livealign.files.times import format_time
 from livealign.labels import edl
 from livealign.labels.files import Format, describe, format_for, output_kind, read, write_labels
 from livealign.labels.reading import Reading
+from livealign.reference.beat_labels import labels_of_marks
+from livealign.score.notation import read_notation
 from livealign.studio.transfer import transfer as carry
 from livealign.studio.transfer import why_left_out
 from livealign.timeline.alignment import Alignment
@@ -55,7 +58,12 @@ def transfer(
     stated, is_edl = stated_scale(time_unit, fps), format_for(output, format) == "edl"
     if is_edl:
         edl.timeline(output, fps, timecode_start)  # Refuse before the work.
-    reading = read(Reading(labels, stated, timecode_start, is_start_shared=is_edl))
+    reading = Reading(labels, stated, timecode_start, is_start_shared=is_edl)
+    if signature_of(labels) == "score":
+        reading.labels = labels_of_marks(read_notation(labels).grid, labels)
+        reading.source = "rehearsal marks"
+    else:
+        read(reading)
     say(describe(reading))
     mapped = Alignment.load(alignment)
     carried, left_out = carry(mapped, reading.labels, to_reference=to_reference)

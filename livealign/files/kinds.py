@@ -60,7 +60,7 @@ def _find_seal(file: BinaryIO) -> tuple[int, bytes, bytes] | None:
     return found.start(1), found[1], f"{checksum:08x}".encode()
 
 
-_ROWS = r"live_time,reference_time,tempo,confidence,state(,piece)?\s+"
+_ROWS = r"live_time,reference_time,tempo,confidence,state(,bar,beat)?(,piece)?\s+"
 _LOG_START = r"(0\.010|\0|\Z)"  # A log's first row is one frame in, and a map's is at zero.
 _ZEROS = r"\0{32}"  # What a power cut can leave of a file that was being written.
 _WAV = r"(RIFF|RF64|BW64)....WAVE"

@@ -35,6 +35,10 @@ def signature_of(path: Path) -> Signature | None:
     return "score" if found == "zip" and _holds_score(path) else found
 
 
+def is_notes(path: Path) -> bool:
+    return signature_of(path) in ("midi", "score")
+
+
 def _holds_score(path: Path) -> bool:
     try:
         with ZipFile(path) as archive:

@@ -1,7 +1,8 @@
 """Where, exactly: a forward filter whose beam slides along one piece, in one key."""
 
+from copy import copy
 from math import exp, log
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -53,6 +54,8 @@ class Beam:
         How far the performance is above the reference. It drifts as the performers do.
     tempo, held : float
         The expected tempo, if it moves, and the probability that it stands still.
+    log_evidence : float
+        Of the latest frame.
     statistics : np.ndarray
         How well it has fared, for the detector.
     """
@@ -62,7 +65,7 @@ class Beam:
     ) -> None:
         self.piece, self.semitones, self.tempo, self.held = piece, semitones, tempo, held
         self.place = self.leading_edge = place
-        self.trailing_edge = place - COARSE_FRAMES
+        self.trailing_edge, self.log_evidence = place - COARSE_FRAMES, 0.0
         self.frames, self._tuned_frames, self._first = 0, 0.0, round(place) - _MIDDLE
         self.statistics, transitions = (
             np.zeros(STATISTICS, np.float32),
@@ -82,7 +85,7 @@ class Beam:
     def step(self, frame: np.ndarray, vector: np.ndarray) -> None:
         """Take a live frame and its embedding."""
         parameters = self.piece.parameters
-        self._first, places, (self.tempo, self.held), pitch = _step(
+        self._first, places, (self.tempo, self.held, self.log_evidence), pitch = _step(
             parameters.emissions,
             parameters.transitions,
             parameters.reading,
@@ -97,6 +100,17 @@ class Beam:
         self.trailing_edge, self.place, self.leading_edge = places
         self.frames += 1
         self._retune(*pitch)
+
+    def shifted(self, frames: int) -> Self:
+        """Return a copy that lies so much further on."""
+        other = copy(self)
+        other._memory = _Memory(*map(np.copy, self._memory))
+        other.statistics = other._memory.statistics
+        other._first += frames
+        other.place += frames
+        other.leading_edge += frames
+        other.trailing_edge += frames
+        return other
 
     @property
     def mean_tempo(self) -> float:
@@ -131,8 +145,8 @@ def _step(
     semitones: float,
     first: int,
     turn: int,
-) -> tuple[int, tuple[float, float, float], tuple[float, float], tuple[float, float, int]]:
-    """Return the beam's new first place, its three places, its motion, and how its pitch fits."""
+) -> tuple[int, tuple[float, float, float], tuple[float, float, float], tuple[float, float, int]]:
+    """Return the new first place, three places, the motion and evidence, and the pitch's fit."""
     previous, posterior = memory.posteriors[turn], memory.posteriors[1 - turn]
     frame, vector, marginal = (
         transpose(frame, semitones),
@@ -152,7 +166,7 @@ def _step(
     if abs(median - _MIDDLE) >= COARSE_FRAMES:
         slide(posterior, marginal, median - _MIDDLE)
         first += median - _MIDDLE
-    return first, places, (tempo, held), pitch
+    return first, places, (tempo, held, evidence), pitch
 
 
 @kernel

@@ -19,6 +19,7 @@ from livealign.model.piece import Piece
 from livealign.model.pitch import PitchLimits
 from livealign.model.prior import Expectation, Mode
 from livealign.reference import Reference
+from livealign.timeline.beats import NO_COUNT
 from livealign.timeline.position import Position, State
 
 
@@ -66,14 +67,15 @@ class Follower:
             Piece(each, load_parameters(each.content), PitchLimits(*pitch), allow_jumps=jumps)
             for each, *pitch, jumps in zip(references, *options, strict=True)
         ]
-        self._sample_rate, self._durations = int(sample_rate), [x.duration for x in references]
+        self._sample_rate, self._pieces = int(sample_rate), pieces
         contents = sorted({each.content for each in references})
         self._ears = {each: Ear(each, sample_rate_hz=self._sample_rate) for each in contents}
         self._tracker = Tracker(pieces)
         self._playhead = Playhead(self._tracker)
         # Not public: the seconds at which it waits for each piece.
-        self.tops = [self._seconds(n, each.span.top) for n, each in enumerate(pieces)]
+        self.tops = [each.seconds_at(each.span.top) for each in pieces]
         self._hop = np.zeros(self._sample_rate // FRAME_RATE_HZ + 1, np.float32)
+        self.grids = [each.beats for each in references]  # Nor these, which a show may replace.
         self._mixer = Mixer(self._sample_rate)
         self.reset()
         self.process(self._hop)  # A frame calls every kernel.
@@ -127,11 +129,11 @@ class Follower:
             For how long the performance may have gone on from there, unheard.
         """
         number = self._playhead.piece if piece is None else self._index_of(piece)
-        check_within(reference_time, self._durations[number])
+        check_within(reference_time, self._pieces[number].duration)
         if not 0 <= seconds_ago < inf:
             raise InputError(f"Cannot go on from {seconds_ago:g} s ago. Give 0 or more.")
-        mode, home, _ = self._standing_at(number, reference_time * FRAME_RATE_HZ - 1)
-        span = self._tracker.pieces[number].span
+        mode, home, _ = self._standing_at(number, self._pieces[number].place_at(reference_time))
+        span = self._pieces[number].span
         if seconds_ago and span.top + PASSAGE_FRAMES < home.place < span.last_note:
             mode = Mode.LOST  # It was being played, so another verse is no likelier than a cut.
         self._expect(Expectation(mode, home, seconds_ago * FRAME_RATE_HZ))
@@ -144,7 +146,7 @@ class Follower:
             return
         self.seek(reference_time, piece=piece)
         home = self._tracker.expectation.home
-        if home.place >= self._tracker.pieces[home.piece].landmarks.last_note:
+        if home.place >= self._pieces[home.piece].landmarks.last_note:
             self._tracker.expect(self._tracker.after(home))
 
     def hold(self) -> None:
@@ -185,8 +187,8 @@ class Follower:
         return positions
 
     def _index_of(self, piece: int) -> int:
-        if piece not in range(1, len(self._durations) + 1):
-            raise InputError(f"There is no piece {piece}. Give 1 to {len(self._durations)}.")
+        if piece not in range(1, len(self._pieces) + 1):
+            raise InputError(f"There is no piece {piece}. Give 1 to {len(self._pieces)}.")
         return int(piece) - 1
 
     def _standing_at(self, number: int, place: float) -> Expectation:
@@ -212,22 +214,20 @@ class Follower:
             self._playhead.step()
         self._report(next(iter(self._ears.values())).level_db)
 
-    def _seconds(self, number: int, place: float) -> float:
-        # A frame's time is that of its end, in the reference as in the performance.
-        return min(max((place + 1) / FRAME_RATE_HZ, 0.0), self._durations[number])
-
     def _report(self, level_db: float) -> None:
         playhead, home = self._playhead, self._tracker.expectation.home
         number, played = playhead.piece, playhead.played
-        limits = self._tracker.pieces[number].limits
+        piece = self._pieces[number]
         known = (each.semitones for each in (home, played) if each.piece == number)
-        semitones = next(known, limits.first_guess)
-        key = limits.key_of(semitones)
+        semitones = next(known, piece.limits.first_guess)
+        key, seconds = piece.limits.key_of(semitones), piece.seconds_at(playhead.place)
+        tempo, grid = playhead.tempo * piece.pace_at(playhead.place), self.grids[number]
+        bar, beat, phase, bpm = grid.count_at(seconds, tempo) if grid else NO_COUNT
         self._position = Position(
             live_time=self._samples_in(self._frames) / self._sample_rate,
-            reference_time=self._seconds(number, playhead.place),
-            cue_time=self._seconds(number, played.place) if playhead.is_sure else None,
-            tempo=playhead.tempo,
+            reference_time=seconds,
+            cue_time=piece.seconds_at(played.place) if playhead.is_sure else None,
+            tempo=tempo,
             confidence=playhead.confidence,
             state=State.HOLDING if self._is_held else playhead.state,
             key=key,
@@ -235,6 +235,10 @@ class Follower:
             level_db=level_db,
             jumps=playhead.jumps,
             piece=number + 1,
+            bar=bar,
+            beat=beat,
+            phase=phase,
+            bpm=bpm,
         )
 
 

@@ -3,12 +3,14 @@
 import numpy as np
 
 from livealign.follow.beam import RATES, Beam
+from livealign.follow.forks import Rival
 from livealign.follow.tracker import Tracker
 from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES
 from livealign.model.embedding import AGES
 from livealign.model.emissions import COARSE_FRAMES
 from livealign.model.prior import NEAR_FRAMES, Mode, Where
+from livealign.reference.landmarks import LEAD_IN_FRAMES
 from livealign.timeline.position import State
 
 _EASING = 0.25  # The share of a gap that is closed in one frame, so that video can keep up.
@@ -59,6 +61,9 @@ class Playhead:
 
     def step(self) -> None:
         tracker, beam = self._tracker, self._tracker.beam
+        if tracker.turn and self.state is State.FOLLOWING:
+            self._turn(tracker.turn)
+            return
         # Once sure of a beam, it stays so for as long as that is likely.
         is_kept = self.is_sure and beam is self._trusted and tracker.likely_frames > 0
         self.is_sure = tracker.is_proven or is_kept
@@ -77,13 +82,20 @@ class Playhead:
         slowest = self.tempo * creep(-gap / FRAME_RATE_HZ)
         self.place += max(min(gap, max(1 / _EASING, _EASING * gap)), slowest)
         if self.is_sure:
-            reached = min(beam.trailing_edge, self.place)
+            reached = min(beam.trailing_edge, self.place, self._tracker.forks.undecided_place - 1)
             if reached > self.played.place:
                 self.played = Where(self.played.piece, reached, self.played.semitones)
         is_over = self.place >= beam.piece.landmarks.last_sound
         self.state = State.ENDED if is_over else State.FOLLOWING
         self.tempo += float(RATES[1]) * (beam.tempo - self.tempo)
         self.confidence = self._tracker.confidence * (abs(gap) < PLACE_FRAMES)
+
+    def _turn(self, turn: Rival) -> None:
+        """Go over to the other way at a fork, with the cues still to come from its first note."""
+        self._jump(self._tracker.where._replace(place=max(turn.beam.place, turn.target)))
+        if self._trusted:
+            self._trusted = turn.beam
+            self.played = self.played._replace(place=turn.target - LEAD_IN_FRAMES)
 
     def _reaches_beam(self, piece: int, place: float, *, back_frames: int = PASSAGE_FRAMES) -> bool:
         """Whether no jump is needed from this place."""

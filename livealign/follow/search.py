@@ -133,6 +133,13 @@ class Search:
         near *= ratio
         self.at_home, self._scale = self.at_home / total, self._scale / total
 
+    def move(self, origin: Where, target: Where) -> None:
+        """Take what is near one state to another, as if the performance had gone straight on."""
+        near = self._near(origin, NEAR_FRAMES)
+        mass, near[:] = total_of(near), 0
+        there = self._near(target, COARSE_FRAMES)
+        there += mass / max(len(there), 1)
+
     def share(self, where: Where) -> float:
         """Return the probability that what is being played is near this state."""
         return float(total_of(self._near(where))) * self._scale

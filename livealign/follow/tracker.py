@@ -8,6 +8,7 @@ import numpy as np
 from livealign.follow import beam, history
 from livealign.follow.beam import Beam
 from livealign.follow.ear import Heard
+from livealign.follow.forks import Forks, Rival
 from livealign.follow.history import History, Retraced
 from livealign.follow.playing import Playing
 from livealign.follow.proof import Proof
@@ -47,6 +48,9 @@ class Tracker:
     statistics : np.ndarray
         What the detector was given.
     order : RunningOrder
+    forks : Forks
+    turn : Rival or None
+        The other way at a fork, if the latest frame has shown that it was taken.
     """
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
@@ -104,7 +108,11 @@ class Tracker:
 
     def step(self, heard: Mapping[Content, Heard]) -> None:
         """Take the next frame, as it is heard for each kind of content."""
-        self.beam.step(*heard[self.beam.piece.content])
+        own = heard[self.beam.piece.content]
+        self.beam.step(*own)
+        self.turn = self.forks.step(own)
+        if self.turn:
+            self._take(self.turn)
         if self._frames % COARSE_FRAMES == 0:
             for content, each in self._histories.items():
                 each.add(heard[content].vector)
@@ -152,6 +160,15 @@ class Tracker:
             self._proof = Proof(0.0 if is_home else self._search.surprise(where))
         piece, held = self.pieces[where.piece], LIKELY if is_home else 0.0
         self.beam = Beam(piece, where.place, where.semitones, held=held, tempo=self._tempo)
+        self.forks = Forks(self.beam)
+
+    def _take(self, turn: Rival) -> None:
+        left, (mode, home, unheard_frames) = self.where, self.expectation
+        self.beam, self.forks = turn.beam, Forks(turn.beam)
+        self._search.move(left, self.where)
+        if self._is_confirmed and left.is_near(home, self.expectation.reach_frames):
+            self.expectation = Expectation(mode, self.where, unheard_frames)
+            self._playing.furthest = self.beam.place
 
     def _update_expectation(self) -> None:
         (mode, home, unheard_frames), at_home = self.expectation, self._search.at_home

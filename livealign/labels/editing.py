@@ -68,7 +68,7 @@ class CueFile:
 
     def _open(self) -> None:
         reading = self._reading_of(self.path)
-        if signature_of(self.path) in ("wav", "midi", "zip"):
+        if signature_of(self.path) in ("wav", "midi", "score", "zip"):
             self.labels, self.fields = [Edit(None, x) for x in read(reading).labels], set()
             return
         text = read_text(self.path)

@@ -17,7 +17,7 @@ from livealign.files.outputs import replacing
 from livealign.files.signatures import signature_of
 from livealign.files.text import read_text
 from livealign.files.times import format_time, plain
-from livealign.labels import columns, edl, embedded, lyrics, sheets, subtitles
+from livealign.labels import by_bar, columns, edl, embedded, lyrics, sheets, subtitles
 from livealign.labels.label import Label
 from livealign.labels.reading import MAX_LABELS, Reading
 
@@ -147,6 +147,8 @@ def read(reading: Reading) -> Reading:
         embedded.read_wav_cues(reading)
     elif signature == "midi":
         embedded.read_midi_markers(reading)
+    elif signature == "score":
+        raise InputError(f"{path}: is a score, not labels. Write a sheet with 'mark A' as a time.")
     else:
         text = read_text(path)
         if text.count("\n") > MAX_LINES:
@@ -163,6 +165,8 @@ def reader_of(text: str) -> Callable[[str, Reading], sheets.Sheet | None]:
         return subtitles.read_subtitles
     if edl.is_edl(text):
         return edl.read_edl
+    if by_bar.is_by_bar(text):
+        return by_bar.read_by_bar
     # The first line with a time in it decides, since a label's text may look like any of these.
     before = ""
     for line in map(plain, text[:HEAD_CHARACTERS].split("\n")):

@@ -1,11 +1,13 @@
 """What a reader of labels is told, and what it has to tell."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from livealign.errors import InputError, prefixed
+from livealign.files.places import ScorePlace
 from livealign.files.table import name_lines
 from livealign.files.units import Scale, is_number, is_timecode
 from livealign.labels.label import Label
@@ -39,6 +41,8 @@ class Reading:
         Timecode that reaches its start is counted from there, before any `timecode_start`.
     edl_start : str or None
         The timecode that an EDL was counted from, with a `;` if it drops frames.
+    locate : callable or None
+        Gives the seconds of a bar or a rehearsal mark, where there is a reference to ask.
     lines : list of int
         Where each label was found, in the order in which they were added.
     source : str
@@ -53,6 +57,7 @@ class Reading:
     is_start_shared: bool = False
     sent: SentTimecode | None = None
     edl_start: str | None = None
+    locate: Callable[[ScorePlace], float] | None = None
     labels: list[Label] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     source: str = ""

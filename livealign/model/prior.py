@@ -10,6 +10,9 @@ from livealign.model.emissions import COARSE_FRAMES
 
 KEYS = 12  # The embedding is the same an octave away.
 NEAR_FRAMES = 400  # A shorter move is a correction, not a jump. A cue this late is still of use.
+# Of the other way at a written fork, against the one in the reference. About a quarter of all
+# repeats are left out, so no cue that lies beyond one is sure before something has been heard.
+FORK_ODDS = 0.3
 _TAIL_SPREADS = 8  # Beyond this an exponential tail is too small to compute.
 _FRESH_FRAMES = 1800  # Evidence on hard music can take this long to come back.
 

@@ -1,10 +1,10 @@
 """The reference: a recording or a score, analysed once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -19,6 +19,7 @@ from livealign.frames.describer import BANDS_PER_SEMITONE, CHROMA, frame_size, p
 from livealign.frames.extractor import RECIPES, Content, Extractor
 from livealign.reference.sound import Sound, open_sound
 from livealign.score.midi import Score
+from livealign.timeline.beats import BeatGrid
 
 FORMAT_VERSION = 1
 
@@ -28,6 +29,14 @@ _MAX_PREPARED_BYTES = 1_600_000_000  # A day of music.
 # whose pitch always glides, it is not (under 0.2).
 _PERSISTENCE_FRAMES, _MIN_MUSIC_PERSISTENCE = 16, 0.24
 _NEARBY_FRAMES = 150  # Longer than a pause between sentences.
+
+
+class Rehearsed(NamedTuple):
+    """How a reference sounded in earlier takes, on their own time axis."""
+
+    sound: "Reference"
+    places: np.ndarray  # For each of its frames, the reference's. They rise.
+    share: float  # Of the reference's sound, what some take has played.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +58,8 @@ class Reference:
     levels_db: np.ndarray = field(repr=False)  # (frames,)
     _choices: dict[str, int] = field(default_factory=dict, repr=False)  # As in `AudioFile`.
     embedding: np.ndarray | None = field(default=None, repr=False)  # If a cache has it.
+    beats: BeatGrid | None = field(default=None, repr=False)
+    rehearsed: Rehearsed | None = field(default=None, repr=False)
 
     @classmethod
     def load(
@@ -58,9 +69,10 @@ class Reference:
         content: Content | None = None,
         channel: int | None = None,
         track: int | None = None,
+        bars: str | None = None,
         progress: Callable[[float], None] | None = None,
     ) -> Self:
-        """Analyse an audio or MIDI file, or open a prepared one.
+        """Analyse a recording, a MIDI file or a score, or open a prepared file.
 
         Parameters
         ----------
@@ -70,6 +82,9 @@ class Reference:
             By default this is chosen by listening.
         channel, track
             Counted from 1. By default it hears a mix of the channels of the default sound track.
+        bars
+            For MusicXML or MEI: the order of playing, such as "1-8, 1-7, 9-16". By default it
+            follows the repeat signs.
         progress
             Called with the share that is done, from 0 to 1.
 
@@ -81,14 +96,15 @@ class Reference:
         path = Path(path)
         check_content(content)
         if signature_of(path) == "zip":
-            if (channel, track) != (None, None):
+            if (channel, track, bars) != (None, None, None):
+                choice = "order of bars" if bars else "channel and track"
                 raise InputError(
-                    f"{path}: is prepared already. Choose its channel and track as you prepare it."
+                    f"{path}: is prepared already. Choose its {choice} as you prepare it."
                 )
             return cls._open_prepared(path, content)
-        audio = open_sound(path, channel=channel, track=track)
+        audio = open_sound(path, channel=channel, track=track, bars=bars)
         if isinstance(audio, Score):
-            return cls._analyse(audio, content or "music", progress)
+            return replace(cls._analyse(audio, content or "music", progress), beats=audio.grid)
         audio.require_sound()
         reference = cls._analyse(audio, content or "music", progress)
         if content is None and _persistence(reference) < _MIN_MUSIC_PERSISTENCE:
@@ -98,14 +114,7 @@ class Reference:
     def save(self, path: str | PathLike[str]) -> None:
         """Write a prepared file (.npz), which `load` opens without analysing anything."""
         with replacing(Path(path), kinds.PREPARED) as file:
-            np.savez(
-                file,
-                format_version=FORMAT_VERSION,
-                duration=self.duration,
-                content=self.content,
-                frames=self.frames,
-                levels_db=self.levels_db,
-            )
+            np.savez(file, format_version=FORMAT_VERSION, **to_arrays(self))
 
     @classmethod
     def _analyse(
@@ -134,13 +143,7 @@ class Reference:
                 if sum(each.file_size for each in saved.zip.infolist()) > _MAX_PREPARED_BYTES:
                     raise ValueError("it would unpack to more than any reference holds")
                 if (version := int(saved["format_version"])) <= FORMAT_VERSION:
-                    reference = cls(
-                        float(saved["duration"]),
-                        saved["content"].item(),
-                        np.ascontiguousarray(saved["frames"]),
-                        saved["levels_db"],
-                    )
-                    reference._check_shapes()
+                    reference = cls(**vars(from_arrays(saved)))
         except Exception:  # Zip, zlib and numpy each have many ways to say that a file is bad.
             raise InputError(
                 f"{path}: is damaged, or not a prepared reference. Run livealign prepare again."
@@ -156,18 +159,45 @@ class Reference:
             )
         return reference
 
-    def _check_shapes(self) -> None:
-        """Kernels do not check bounds, so nothing from a file reaches them unchecked."""
-        count, bands = len(self.levels_db), len(RECIPES[self.content].centres_hz)
-        if not (
-            self.frames.dtype == np.int8
-            and self.frames.shape == (count, frame_size(bands))
-            and self.levels_db.ndim == 1
-            and np.isfinite(self.levels_db).all()
-            and self.duration >= _MIN_SECONDS
-            and abs(self.duration * FRAME_RATE_HZ - count) < 2
-        ):
-            raise ValueError("the arrays do not fit together")
+
+def to_arrays(reference: Reference, prefix: str = "") -> dict[str, Any]:
+    """Return what a prepared file holds."""
+    names = "duration", "content", "frames", "levels_db"
+    arrays = {prefix + name: getattr(reference, name) for name in names}
+    if reference.beats:
+        arrays["beats"] = np.frombuffer(reference.beats.to_json(), np.uint8)
+    if rehearsed := reference.rehearsed:
+        arrays |= to_arrays(rehearsed.sound, "takes_")
+        arrays |= {"takes_places": rehearsed.places, "takes_share": rehearsed.share}
+    return arrays
+
+
+def from_arrays(saved: Mapping[str, np.ndarray]) -> Reference:
+    """Kernels do not check bounds, so nothing from a file reaches them unchecked."""
+    beats = BeatGrid.from_json(saved["beats"].tobytes()) if "beats" in saved else None
+    reference = replace(_sound_from(saved, ""), beats=beats)
+    if "takes_places" not in saved:
+        return reference
+    sound, places = _sound_from(saved, "takes_"), saved["takes_places"].astype(float)
+    is_rising = (np.diff(places) > 0).all() and np.isfinite(places).all()
+    if places.shape != sound.levels_db.shape or sound.content != reference.content or not is_rising:
+        raise ValueError("the takes do not fit the reference")
+    return replace(reference, rehearsed=Rehearsed(sound, places, float(saved["takes_share"])))
+
+
+def _sound_from(saved: Mapping[str, np.ndarray], prefix: str) -> Reference:
+    duration, content = float(saved[f"{prefix}duration"]), saved[f"{prefix}content"].item()
+    frames, levels_db = np.ascontiguousarray(saved[f"{prefix}frames"]), saved[f"{prefix}levels_db"]
+    if not (
+        frames.dtype == np.int8
+        and frames.shape == (len(levels_db), frame_size(len(RECIPES[content].centres_hz)))
+        and levels_db.ndim == 1
+        and np.isfinite(levels_db).all()
+        and duration >= _MIN_SECONDS
+        and abs(duration * FRAME_RATE_HZ - len(frames)) < 2
+    ):
+        raise ValueError("the arrays do not fit together")
+    return Reference(duration, content, frames, levels_db)
 
 
 def check_content(content: str | None) -> None:

@@ -19,10 +19,11 @@ Sound = AudioFile | Score
 def open_sound(
     path: Path, *, channel: int | None = None, track: int | None = None, bars: str | None = None
 ) -> Sound:
-    """`bars` is the order of playing, if the file turns out to be MusicXML or MEI."""
     signature = signature_of(path)
     if signature == "zip":
         raise InputError(f"{path}: a prepared reference holds no sound. Give the recording.")
+    if bars and signature != "score":
+        raise InputError(f"{path}: only MusicXML and MEI have an order of bars. Leave out --bars.")
     if signature not in ("midi", "score"):
         return AudioFile(path, channel=channel, track=track)
     if (channel, track) != (None, None):

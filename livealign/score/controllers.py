@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 CONTROL_CHANGE, PITCH_BEND = 0xB0, 0xE0
 
-_DATA_COARSE, _DATA_FINE, _SUSTAIN_PEDAL = 6, 38, 64
+_DATA_COARSE, _DATA_FINE, SUSTAIN_PEDAL = 6, 38, 64
 _UNREGISTERED_FINE, _UNREGISTERED_COARSE, _REGISTERED_FINE, _REGISTERED_COARSE = range(98, 102)
-_ALL_SOUND_OFF, _RESET = 120, 121
-_ALL_NOTES_OFF = 123  # The changes of mode, from here to 127, imply it.
+ALL_SOUND_OFF, RESET = 120, 121
+ALL_NOTES_OFF = 123  # The changes of mode, from here to 127, imply it.
 _BEND_RANGE, _NO_PARAMETER = (0, 0), (127, 127)
 _DEFAULT_BEND_SEMITONES, _WHEEL_CENTRE = 2.0, 8192
 
@@ -51,7 +51,7 @@ class Controllers:
         return self._pedal_rows[changes] if changes % 2 else row
 
     def _control(self, row: int, number: int, value: int) -> None:
-        if number == _SUSTAIN_PEDAL:
+        if number == SUSTAIN_PEDAL:
             self._set_pedal(row, is_down=value >= 64)
         elif number == _REGISTERED_COARSE:
             self._parameter = value, self._parameter[1]
@@ -63,13 +63,13 @@ class Controllers:
             self._bend_range = value
         elif number == _DATA_FINE and self._parameter == _BEND_RANGE:
             self._bend_range = int(self._bend_range) + min(value, 99) / 100
-        elif number == _RESET:
+        elif number == RESET:
             self._set_pedal(row, is_down=False)
             self._parameter, self._wheel = _NO_PARAMETER, 0.0
-        elif number == _ALL_SOUND_OFF:
+        elif number == ALL_SOUND_OFF:
             self.all_notes_off.append(row)
             self.all_sound_off.append(row)
-        elif number >= _ALL_NOTES_OFF:
+        elif number >= ALL_NOTES_OFF:
             self.all_notes_off.append(row)
 
     def _set_pedal(self, row: int, *, is_down: bool) -> None:

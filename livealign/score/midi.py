@@ -16,9 +16,9 @@ from livealign.score.metre import grid_of
 from livealign.score.synthesis import PIANO, Bend, Note, synthesize
 from livealign.timeline.beats import BeatGrid
 
-_NOTE_OFF, _NOTE_ON = 0x80, 0x90
-_DRUM_CHANNEL = 9  # Its note numbers name drums, not pitches.
-_MAX_NOTE_SECONDS = 30.0  # Long after the synthesizer's note has faded.
+NOTE_OFF, NOTE_ON = 0x80, 0x90
+DRUM_CHANNEL = 9  # Its note numbers name drums, not pitches.
+MAX_NOTE_SECONDS = 30.0  # Long after the synthesizer's note has faded.
 
 
 class Voice(NamedTuple):
@@ -39,6 +39,9 @@ class Score:
         if not self.duration:
             raise InputError(f"{path}: has no pitched notes. Use a recording of it instead.")
         _check_length(path, self.duration)
+
+    def is_silent(self) -> bool:
+        return False
 
     def blocks(self) -> Iterator[np.ndarray]:
         sounds = [
@@ -63,7 +66,7 @@ def voices_of(events: MidiEvents, path: Path) -> list[Voice]:
     Each channel that bends is a voice, and all the others are one more.
     """
     kinds, channels = events.status & 0xF0, events.status & 0x0F
-    is_press = (kinds == _NOTE_ON) & (events.second > 0) & (channels != _DRUM_CHANNEL)
+    is_press = (kinds == NOTE_ON) & (events.second > 0) & (channels != DRUM_CHANNEL)
     if not is_press.any():
         return []
     _check_length(path, events.seconds[is_press][-1])  # Before seconds are spent on the notes.
@@ -81,15 +84,15 @@ def _voice(events: MidiEvents, channel: int) -> Voice:
     rows = rows_of(CONTROL_CHANGE, PITCH_BEND)
     messages = _zipped(rows, kinds[rows], events.first[rows], events.second[rows])
     controllers, notes = Controllers(messages, last_row=len(seconds) - 1), []
-    note_rows = rows_of(_NOTE_ON, _NOTE_OFF)
+    note_rows = rows_of(NOTE_ON, NOTE_OFF)
     pitches = events.first[note_rows]
     for pitch in np.unique(pitches).tolist():
         rows = note_rows[pitches == pitch]
-        velocities = np.where(kinds[rows] == _NOTE_ON, events.second[rows], 0)
+        velocities = np.where(kinds[rows] == NOTE_ON, events.second[rows], 0)
         strokes = list(map(Stroke._make, _zipped(rows, events.track[rows], velocities)))
         for press, end_row in sounded(strokes, controllers):
             start = seconds.item(press.row)
-            end = min(seconds.item(end_row), start + _MAX_NOTE_SECONDS)
+            end = min(seconds.item(end_row), start + MAX_NOTE_SECONDS)
             notes.append(Note(start, end, pitch, amplitude_of(press.velocity)))
     return Voice(sorted(notes), [Bend(seconds.item(row), x) for row, x in controllers.bends])
 

@@ -12,14 +12,13 @@ import numpy as np
 from livealign.errors import InputError, prefixed
 from livealign.files.midi import MidiEvents, parse_midi
 from livealign.score.bars import SAME_QUARTERS, WrittenBar, beats_of
-from livealign.score.midi import Score, Voice, voices_of
+from livealign.score.midi import DRUM_CHANNEL, NOTE_OFF, NOTE_ON, Score, Voice, voices_of
 from livealign.score.signs import add_unprinted_signs, read_bars
 from livealign.score.source import engrave, parse_score, parse_xml
 from livealign.score.synthesis import Note
 from livealign.score.unfolding import doubts_of, format_order, parse_order, unfold
 from livealign.timeline.beats import BeatGrid, Mark, PlayedBar
 
-_NOTE_OFF, _NOTE_ON, _DRUM_CHANNEL = 0x80, 0x90, 9
 _MOST_DOUBTS = 3
 
 
@@ -57,12 +56,6 @@ def read_notation(path: Path, order_of_bars: str | None = None) -> Score:
     return Score(path, [Voice(played, [])], grid)
 
 
-def drawn_ids(path: Path, root: Element) -> list[str]:
-    """Return the id that each written bar has in the engraver's lines."""
-    found = engrave(path, root, "notes")
-    return [each.drawn_id for each in read_bars(parse_xml(found["mei"]), found["starts"])]
-
-
 def _expanded(ids: Sequence[str], bars: Sequence[WrittenBar]) -> list[int]:
     """Return the order that an MEI file states itself, if it does."""
     indices: dict[str, list[int]] = {}
@@ -93,9 +86,7 @@ def _play(
 
 def _is_note_of(events: MidiEvents, staff: int) -> np.ndarray:
     """Verovio gives each staff the track of its number."""
-    return np.asarray(
-        np.isin(events.status & 0xF0, (_NOTE_OFF, _NOTE_ON)) & (events.track == staff)
-    )
+    return np.asarray(np.isin(events.status & 0xF0, (NOTE_OFF, NOTE_ON)) & (events.track == staff))
 
 
 def _silence_drums(mei: Element, events: MidiEvents) -> None:
@@ -103,7 +94,7 @@ def _silence_drums(mei: Element, events: MidiEvents) -> None:
         is_drum = staff.get("clef.shape") == "perc" or staff.findall("clef[@shape='perc']")
         if is_drum and staff.get("n", "").isdecimal():
             rows = _is_note_of(events, int(staff.attrib["n"]))
-            events.status[rows] = events.status[rows] & 0xF0 | _DRUM_CHANNEL
+            events.status[rows] = events.status[rows] & 0xF0 | DRUM_CHANNEL
 
 
 def _change_instruments(
@@ -111,7 +102,7 @@ def _change_instruments(
 ) -> None:
     """Verovio keeps a part's first transposition, though a player may take another clarinet."""
     applied = {x.get("n"): x.get("trans.semi", "0") for x in reversed([*mei.iter("staffDef")])}
-    is_release = (events.status & 0xF0 == _NOTE_OFF) | (events.second == 0)
+    is_release = (events.status & 0xF0 == NOTE_OFF) | (events.second == 0)
     quarters = events.quarters + np.where(is_release, -SAME_QUARTERS, SAME_QUARTERS)
     bar_of_event = np.searchsorted([each.start for each in bars[1:]], quarters)
     staff = 0

@@ -9,7 +9,7 @@ import numpy as np
 from livealign.jit import kernel
 
 _RELEASE_SECONDS = 0.07  # Time constant of a note's fade once it is let go.
-_TAIL_SECONDS = 8 * _RELEASE_SECONDS
+TAIL_SECONDS = 8 * _RELEASE_SECONDS
 _BENDS_A_SECOND = 100  # As fine as the frames that hear them. A file may hold thousands.
 _MAX_NOTES_A_SECOND = 1000  # An orchestra has half as many. More would take longer than real time.
 
@@ -67,7 +67,7 @@ def synthesize(
     table = np.array(notes, np.float64).reshape(-1, 4)
     partials, clock = np.array(timbre.partials), _BentClock(bends)
     leads_at_start = clock.lead_seconds(table[:, 0])
-    total_samples = round((table[:, 1].max(initial=0) + _TAIL_SECONDS) * sample_rate)
+    total_samples = round((table[:, 1].max(initial=0) + TAIL_SECONDS) * sample_rate)
     for second, rows in enumerate(_each_second(table, ceil(total_samples / sample_rate))):
         block = np.zeros(min(sample_rate, total_samples - second * sample_rate), np.float32)
         for start, end, ratio in clock.steady_spans(second):
@@ -78,6 +78,14 @@ def synthesize(
         yield block
 
 
+def sound_at(notes: Sequence[Note], seconds: float, samples: int, sample_rate: int) -> np.ndarray:
+    """Return so many samples of a piano's notes, from a moment on."""
+    block, table = np.zeros(samples, np.float32), np.array(notes, np.float64).reshape(-1, 4)
+    leads, partials = np.zeros(len(table)), np.array(PIANO.partials)
+    _add_notes(block, seconds, sample_rate, table, leads, 1.0, partials, *PIANO[1:])
+    return block
+
+
 def _each_second(table: np.ndarray, seconds: int) -> Iterator[np.ndarray]:
     """Yield the rows of the notes that sound in each second, without ever searching them all."""
     order = np.argsort(table[:, 0])
@@ -85,7 +93,7 @@ def _each_second(table: np.ndarray, seconds: int) -> Iterator[np.ndarray]:
     for now in range(seconds):
         before, begun = begun, int(np.searchsorted(starts, now + 1))
         rows = np.sort(np.append(rows, order[before:begun]))
-        rows = rows[table[rows, 1] + _TAIL_SECONDS > now]
+        rows = rows[table[rows, 1] + TAIL_SECONDS > now]
         yield rows[:: 1 + len(rows) // (_MAX_NOTES_A_SECOND + 1)]
 
 
@@ -103,7 +111,7 @@ def _add_notes(
 ) -> None:
     for row, (start, end, pitch, amplitude) in enumerate(notes):
         first = max(int(np.ceil((start - now) * sample_rate)), 0)
-        last = min(int((end + _TAIL_SECONDS - now) * sample_rate), len(block))
+        last = min(int((end + TAIL_SECONDS - now) * sample_rate), len(block))
         if last <= first:
             continue
         ages = now - start + np.arange(first, last) / sample_rate

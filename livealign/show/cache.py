@@ -1,6 +1,7 @@
 """References, analysed once and kept by their content. Deleting the folder loses only time."""
 
 import hashlib
+import json
 import os
 import warnings
 from collections.abc import Callable, Sequence
@@ -9,20 +10,31 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from platformdirs import user_cache_path
 
+from livealign.aligner.preparing import prepare
 from livealign.audio.files import further_parts
 from livealign.frames.extractor import Content
 from livealign.model.parameters import load_parameters
 from livealign.model.piece import embedding_of
 from livealign.reference import Reference
+from livealign.reference.reference import from_arrays, to_arrays
 
 _MAX_BYTES = 2_000_000_000  # About 28 hours of music.
 _MAX_THREADS = 4  # More would wait for Python's lock, and for the disk.
-_ANALYSING_PACKAGES = "audio", "files", "frames", "model", "reference", "score"
+_ANALYSING_PACKAGES = (
+    "aligner",
+    "audio",
+    "files",
+    "frames",
+    "model",
+    "reference",
+    "score",
+    "timeline",
+)
 
 
 class Wanted(NamedTuple):
@@ -30,6 +42,14 @@ class Wanted(NamedTuple):
     content: Content | None
     channel: int | None
     track: int | None
+    bars: str | None = None
+    score: Path | None = None  # For its beats.
+    takes: tuple[Path, ...] = ()
+
+    @property
+    def files(self) -> list[Path]:
+        named = filter(None, (self.path, self.score, *self.takes))
+        return [part for path in named for part in (path, *further_parts(path))]
 
 
 def cache_folder() -> Path:
@@ -69,7 +89,7 @@ def load_references(
         warnings.warn(message, stacklevel=2)
     for each, (reference, entry) in loaded.items():
         # A damaged file is read each time, so that it warns each time.
-        if entry and not any(str(each.path.with_suffix("")) in message for message in said):
+        if entry and not any(str(x.with_suffix("")) in text for x in each.files for text in said):
             _keep(reference, entry)
     return [loaded[each][0] for each in wanted]
 
@@ -80,8 +100,8 @@ def _load(wanted: Wanted, progress: Callable[[float], None]) -> tuple[Reference,
     with suppress(Exception):  # Whatever is wrong with the cache, analysing again mends it.
         entry = _entry_for(wanted)
         return _open(entry), None
-    path, content, channel, track = wanted
-    new = Reference.load(path, content=content, channel=channel, track=track, progress=progress)
+    options = wanted._asdict()
+    new = prepare(options.pop("path"), beats=options.pop("score"), **options, progress=progress)
     return replace(new, embedding=embedding_of(new, load_parameters(new.content).net)), entry
 
 
@@ -90,23 +110,17 @@ def _open(entry: Path) -> Reference:
         fields = {name: saved[name] for name in saved.files}
     with suppress(OSError):
         entry.touch()
-    return Reference(
-        fields.pop("duration").item(),
-        fields.pop("content").item(),
-        fields.pop("frames"),
-        fields.pop("levels_db"),
-        embedding=fields.pop("embedding"),
-        _choices={name: count.item() for name, count in fields.items()},
-    )
+    choices = json.loads(fields["choices"].item())
+    return replace(from_arrays(fields), embedding=fields["embedding"], _choices=choices)
 
 
 def _keep(reference: Reference, entry: Path) -> None:
-    fields = dict(vars(reference))
+    fields: dict[str, Any] = to_arrays(reference) | {"embedding": reference.embedding}
     partial = entry.with_suffix(f".{os.getpid()}.partial")
     with suppress(OSError):
         try:
             with partial.open("wb") as file:
-                np.savez(file, **fields.pop("_choices"), **fields)
+                np.savez(file, choices=json.dumps(reference._choices), **fields)
             partial.replace(entry)
         finally:
             partial.unlink(missing_ok=True)
@@ -120,8 +134,9 @@ def _keep(reference: Reference, entry: Path) -> None:
 def _entry_for(wanted: Wanted) -> Path:
     folder = cache_folder() / "references"
     folder.mkdir(parents=True, exist_ok=True)
-    digests = [_digest(path, folder) for path in (wanted.path, *further_parts(wanted.path))]
-    return folder / f"{name_for(digests, wanted[1:], _method())}.npz"
+    digests = [_digest(path, folder) for path in wanted.files]
+    options = wanted.content, wanted.channel, wanted.track, wanted.bars, bool(wanted.score)
+    return folder / f"{name_for(digests, options, len(wanted.takes), _method())}.npz"
 
 
 def _digest(path: Path, folder: Path) -> str:

@@ -11,13 +11,16 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from livealign.errors import InputError
+from livealign.files.places import parse_place
+from livealign.files.signatures import signature_of
 from livealign.files.times import parse_time
 from livealign.labels import Label
 from livealign.labels.files import describe, read
 from livealign.labels.untimed import read_untimed
+from livealign.reference.beat_labels import labels_of_marks
 from livealign.show.engine.cues import SAME_SECONDS, CueList, normalised
 from livealign.show.outputs import Output
-from livealign.show.pieces import PlannedPiece
+from livealign.show.pieces import PlannedPiece, Repertoire
 from livealign.show.schema import Blame, checked
 from livealign.show.settings import CueTable, blame
 from livealign.show.sinks.cue_messages import Addressed, Sender
@@ -44,21 +47,22 @@ class _Entry(NamedTuple):
     blame: Blame
 
 
-def read_cues(
-    pieces: Sequence[PlannedPiece], sender: OscSender, outputs: Sequence[Output]
-) -> ShowCues:
+def read_cues(repertoire: Repertoire, sender: OscSender, outputs: Sequence[Output]) -> ShowCues:
+    pieces = repertoire.pieces
     settings, plan = pieces[0].settings, plan_timecode(pieces)
-    shared = [
-        _read_table(x, partial(blame, settings, "cue", n)) for n, x in enumerate(settings.cue)
-    ]
-    for entry in shared:
-        with entry.blame("time"):
-            if entry.time is not None and len(pieces) > 1:
+    shared = []
+    for n, keys in enumerate(settings.cue):
+        with blame(settings, "cue", n, "time"):
+            if keys.get("time") is not None and len(pieces) > 1:
                 raise InputError("a time belongs to one piece. Put it there, as a [[piece.cue]].")
+        shared.append(_read_table(repertoire, pieces[0], keys, partial(blame, settings, "cue", n)))
     cues, unused = ShowCues([], {}, []), list(shared)
     for piece in pieces:
-        labels, understood = _read_cue_file(piece, plan)
-        own = [_read_table(x, partial(piece.blame, "cue", n)) for n, x in enumerate(piece.cue)]
+        labels, understood = _read_cue_file(repertoire, piece, plan)
+        own = [
+            _read_table(repertoire, piece, x, partial(piece.blame, "cue", n))
+            for n, x in enumerate(piece.cue)
+        ]
         entries = [*shared, *own]
         places, aliases = _join(labels, entries, piece, first_own=len(shared))
         if not piece.reference:
@@ -83,13 +87,17 @@ def read_cues(
     return cues
 
 
-def timed_tables(piece: PlannedPiece) -> list[tuple[float, str]]:
+def timed_tables(repertoire: Repertoire, piece: PlannedPiece) -> list[tuple[float, str]]:
     """Return the time and label of each of a piece's `[[cue]]` tables that has a time."""
-    entries = (_read_table(x, piece.blame) for x in (*piece.settings.cue, *piece.cue))
+    entries = (
+        _read_table(repertoire, piece, x, piece.blame) for x in (*piece.settings.cue, *piece.cue)
+    )
     return [(x.time, x.table.label) for x in entries if x.time is not None]
 
 
-def _read_cue_file(piece: PlannedPiece, plan: TimecodePlan | None) -> tuple[list[Label], str]:
+def _read_cue_file(
+    repertoire: Repertoire, piece: PlannedPiece, plan: TimecodePlan | None
+) -> tuple[list[Label], str]:
     """Return its labels and a line that says what was understood, or nothing if there is none."""
     path = piece.cue_file
     # Unlike pathlib's, this never raises, which leaves a bad reference to be refused as such.
@@ -98,13 +106,20 @@ def _read_cue_file(piece: PlannedPiece, plan: TimecodePlan | None) -> tuple[list
     with piece.blame("cues"):
         if not piece.reference and (labels := read_untimed(path)):
             return labels, f"Read {piece.cues}: {len(labels)} labels, with no times."
-        reading = read(reading_of(piece, plan, path))
+        if signature_of(path) == "score":
+            labels = labels_of_marks(repertoire.grids[piece.number - 1], path)
+            return labels, f"Read {path}: {len(labels)} cues, at its rehearsal marks."
+        reading = read(reading_of(piece, plan, repertoire, path))
         return reading.labels, describe(reading)
 
 
-def _read_table(keys: Mapping[str, Any], blame_key: Blame) -> _Entry:
+def _read_table(
+    repertoire: Repertoire, piece: PlannedPiece, keys: Mapping[str, Any], blame_key: Blame
+) -> _Entry:
     table = CueTable(**checked(CueTable, keys, blame_key))
     with blame_key("time"):
+        if place := parse_place(str(table.time)):
+            return _Entry(table, repertoire.locate(piece, place), blame_key)
         return _Entry(table, None if table.time is None else parse_time(str(table.time)), blame_key)
 
 

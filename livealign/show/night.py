@@ -56,7 +56,7 @@ class NightFiles:
             with blame(settings, "refine"):
                 check_outputs((tracks_path(self._paths["refine"]), kinds.LABELS), inputs=taken)
 
-    def open(self, source: Source, say: Callable[[str], None]) -> Iterator[Sink]:
+    def open(self, source: Source, say: Callable[[str], None], *, has_bars: bool) -> Iterator[Sink]:
         paths = [path for name, path in self._paths.items() if name in _NIGHT_KINDS]
         # A link stays where it is, and goes on leading to tonight's file.
         paths = [path.resolve() if path.is_symlink() else path for path in paths]
@@ -70,7 +70,7 @@ class NightFiles:
         if self._plan and (path := self._paths.get("ltc")):
             yield LtcFile(path, self._plan, self._ltc_options, input_rate=source.sample_rate)
         if path := self._paths.get("log"):
-            yield Log(path, is_set_list=len(self._names) > 1)
+            yield Log(path, is_set_list=len(self._names) > 1, has_bars=has_bars)
         if path := self._paths.get("events"):
             yield EventLog(path)
 

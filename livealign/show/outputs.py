@@ -20,8 +20,10 @@ from livealign.show.sinks.sound_output import SoundOutput
 from livealign.show.sinks.timecode import artnet
 from livealign.show.sinks.timecode.frames import TimecodePlan
 from livealign.show.sinks.timecode.ltc_device import LtcDevice
+from livealign.show.sinks.timecode.midi_clock import MidiClock
 from livealign.show.sinks.timecode.mtc import Mtc
 from livealign.show.timecodes import ltc_options
+from livealign.timeline.beats import BeatGrid
 
 Output = Receiver | MidiCues
 _Key = tuple[str, *tuple[str | int, ...]]  # Where a setting is, for `blame`.
@@ -48,7 +50,11 @@ class Outputs:
         with blame(settings, "ltc"):
             if not all(map(str.strip, devices)):  # It would match any, even the loudspeakers.
                 raise InputError("LTC's output has no name. Give a device, or a .wav file.")
-        mtc = listed(settings.mtc)
+        mtc, clocks = listed(settings.mtc), listed(settings.midi_clock)
+        if settings.fast and clocks:
+            warnings.warn("With --fast, no MIDI clock is sent.", stacklevel=4)
+            clocks = []
+        self._clocks = list(dict.fromkeys(self._port(each, ("midi_clock",)) for each in clocks))
         if settings.fast and (devices or mtc or self.artnet):
             warnings.warn("With --fast, timecode goes only to a .wav file.", stacklevel=4)
             devices, mtc, self.artnet = [], [], []
@@ -75,8 +81,9 @@ class Outputs:
                 self._open_card(card, stack)
             yield
 
-    def timecode_sinks(self) -> Iterator[Sink]:
+    def transport_sinks(self, grid_of: Callable[[int], BeatGrid | None]) -> Iterator[Sink]:
         """Within `opened`, start each."""
+        yield from (MidiClock(port, grid_of) for port in self._clocks)
         if plan := self._plan:
             yield from (LtcDevice(plan, self._ltc_options, x, self._reports) for x in self._cards)
             yield from (Mtc(plan, port) for port in self._mtc)
@@ -93,6 +100,7 @@ class Outputs:
             if ways:
                 start = plan.format(min(plan.starts), 0)
                 yield f"Timecode at {rate}, from {start}: {'; '.join(ways)}"
+        yield from (f"MIDI clock goes to {port}" for port in self._clocks)
         for port in dict.fromkeys(x.port for x in self.tables if isinstance(x, MidiCues)):
             yield f"Cues go to {port}"
 

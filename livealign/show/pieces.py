@@ -3,18 +3,25 @@
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from livealign.errors import InputError
+from livealign.files.places import ScorePlace
+from livealign.files.signatures import is_notes
 from livealign.model.pitch import PitchLimits
 from livealign.reference import Reference
+from livealign.reference.beat_labels import read_beats
 from livealign.show.cache import Wanted, load_references
 from livealign.show.schema import checked
 from livealign.show.settings import File, PieceTable, ShowSettings, blame, show_file_of
+from livealign.timeline.beats import BeatGrid
+from livealign.timeline.places import find_seconds
 
-_INHERITED = [each.name for each in fields(PieceTable)][5:]
+_OWN = "reference", "cues", "video", "beats", "bars", "takes"
+_INHERITED = [x.name for x in fields(PieceTable) if x.name not in (*_OWN, "name", "cue")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +34,41 @@ class PlannedPiece(PieceTable):
     @property
     def cue_file(self) -> Path | None:
         """The one that is named, or else the one that the editor would make."""
-        if self.cues or not self.reference:
-            return Path(self.cues) if self.cues else None
-        reference = Path(self.reference)
-        return reference.parent / f"{reference.stem}.cues.csv"
+        return Path(self.cues) if self.cues else self._beside_reference("cues")
+
+    @property
+    def beat_file(self) -> Path | None:
+        """Likewise, unless a score has the beats."""
+        if self.beats:
+            return None if self.score else Path(self.beats)
+        return self._beside_reference("beats")
+
+    @cached_property
+    def score(self) -> Path | None:
+        """The MIDI file or the score that is given as `beats`."""
+        with self.blame("beats"):
+            return Path(self.beats) if self.beats and is_notes(Path(self.beats)) else None
+
+    @property
+    def own_bars(self) -> str | None:
+        """The order of bars, if it is the reference's."""
+        return None if self.score else self.bars
+
+    @property
+    def take_files(self) -> tuple[Path, ...]:
+        return tuple(map(Path, _listed(self.takes)))
+
+    def grid(self, reference: Reference) -> BeatGrid | None:
+        """Read the file of beats as it is now, if there is one."""
+        path = self.beat_file
+        if not path or not (self.beats or (path.is_file() and not reference.beats)):
+            return reference.beats
+        with self.blame("beats"):
+            return read_beats(path, reference.duration)
+
+    def _beside_reference(self, kind: str) -> Path | None:
+        path = Path(self.reference) if self.reference else None
+        return path.parent / f"{path.stem}.{kind}.csv" if path else None
 
     def blame(self, key: str, *within: str | int) -> AbstractContextManager[None]:
         """Put the line of this key, the piece's or the show's, before any error within."""
@@ -46,6 +84,10 @@ def plan_pieces(settings: ShowSettings) -> list[PlannedPiece]:
         stem = Path(table.get("reference") or table.get("cues") or f"Piece {number}").stem
         table = shared | table | {"name": table.get("name") or stem}
         pieces.append(piece := PlannedPiece(**table, number=number, settings=settings))
+        for name in ("beats", "bars", "takes"):
+            with piece.blame(name):
+                if getattr(piece, name) and not piece.reference:
+                    raise InputError(f"Only a piece with a reference has {name}. Give it one.")
         with piece.blame("key"):
             PitchLimits(key=piece.key)
         with piece.blame("tuning"):
@@ -58,30 +100,52 @@ def plan_pieces(settings: ShowSettings) -> list[PlannedPiece]:
     return pieces
 
 
-def load_pieces(
-    pieces: Sequence[PlannedPiece], progress: Callable[[float], None] | None
-) -> dict[int, Reference]:
-    """Return the reference of each piece that has one, by the piece's number."""
-    wanted = {
-        x.number: Wanted(Path(x.reference), x.content, x.reference_channel, x.reference_track)
-        for x in pieces
-        if x.reference
-    }
-    owners = [pieces[number - 1] for number in wanted]
-    references = load_references(
-        [*wanted.values()], lambda n: owners[n].blame("reference"), progress
-    )
-    return dict(zip(wanted, references, strict=True))
+class Repertoire:
+    """The pieces' references and beats. They are loaded late, so that mistakes are found early."""
+
+    def __init__(
+        self, pieces: Sequence[PlannedPiece], progress: Callable[[float], None] | None = None
+    ) -> None:
+        self.pieces, self._progress = pieces, progress
+
+    @cached_property
+    def references(self) -> dict[int, Reference]:
+        """Of each piece that has one, by the piece's number."""
+        wanted = {x.number: _wanted(x, Path(x.reference)) for x in self.pieces if x.reference}
+        owners = [self.pieces[number - 1] for number in wanted]
+        references = load_references(
+            [*wanted.values()], lambda n: owners[n].blame("reference"), self._progress
+        )
+        return dict(zip(wanted, references, strict=True))
+
+    @cached_property
+    def grids(self) -> tuple[BeatGrid | None, ...]:
+        """One for each piece."""
+        return self.read_grids()
+
+    def read_grids(self) -> tuple[BeatGrid | None, ...]:
+        return tuple(
+            x.grid(self.references[x.number]) if x.reference else None for x in self.pieces
+        )
+
+    def locate(self, piece: PlannedPiece, place: ScorePlace) -> float:
+        return find_seconds(self.grids[piece.number - 1], place)
 
 
 def files_read(settings: ShowSettings, pieces: Sequence[PlannedPiece]) -> list[Path]:
-    named = [name for each in pieces for name in (each.reference, each.cue_file, each.video)]
+    named = [name for x in pieces for name in (x.reference, x.cue_file, x.video, x.beats)]
+    named += [name for x in pieces for name in (x.beat_file, *x.take_files)]
     return [Path(each) for each in (*named, settings.input, show_file_of(settings)) if each]
+
+
+def _wanted(piece: PlannedPiece, path: Path) -> Wanted:
+    heard = piece.content, piece.reference_channel, piece.reference_track
+    return Wanted(path, *heard, piece.bars, piece.score, piece.take_files)
 
 
 def _tables(settings: ShowSettings) -> list[dict[str, Any]]:
     if settings.piece:
-        for name in ("reference", "cues", "video"):
+        for name in _OWN:
             with blame(settings, name):
                 if getattr(settings, name):
                     raise InputError(
@@ -101,6 +165,14 @@ def _tables(settings: ShowSettings) -> list[dict[str, Any]]:
                 )
         for table, file in zip(tables, files, strict=False):
             table[name] = file
+    for name in ("beats", "bars", "takes"):
+        with blame(settings, name):
+            if getattr(settings, name) and tables[1:]:
+                raise InputError(
+                    f"In a set list, each piece has its own {name}. Write a show file."
+                )
+        for table in tables:
+            table[name] = getattr(settings, name)
     return tables
 
 

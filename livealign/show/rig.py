@@ -6,26 +6,27 @@ from dataclasses import replace
 
 from livealign.errors import LivealignError
 from livealign.files.times import format_time
+from livealign.reference.summary import describe
 from livealign.show import wiring
 from livealign.show.cue_tables import ShowCues, read_cues
 from livealign.show.doubts import doubts_of_cues
-from livealign.show.engine.commands import Arm, Goto, Offset
+from livealign.show.engine.commands import Arm, Goto, Offset, Reload
 from livealign.show.engine.cues import CueList
 from livealign.show.engine.dispatch import Dispatcher, Sink
 from livealign.show.engine.engine import Engine
 from livealign.show.engine.events import Notice
-from livealign.show.engine.transport import Transport
 from livealign.show.night import NightFiles
 from livealign.show.night_maps import Refined
 from livealign.show.outputs import Outputs
-from livealign.show.pieces import load_pieces, plan_pieces
+from livealign.show.pieces import Repertoire, plan_pieces
 from livealign.show.settings import ShowSettings, blame, validated
-from livealign.show.sinks.callbacks import OnCue, OnMessage, OnPositions
+from livealign.show.sinks.callbacks import OnBeat, OnCue, OnMessage, OnPositions
 from livealign.show.sinks.cue_messages import CueMessages
 from livealign.show.sinks.osc import OscSender
 from livealign.show.sinks.publisher import Publisher
 from livealign.show.sinks.reports import Reports
 from livealign.show.timecodes import doubts_of_timecode, plan_timecode
+from livealign.timeline.beats import Beat
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position
 
@@ -55,6 +56,7 @@ class Rig:
     ) -> None:
         self._settings = settings = validated(settings)
         self.pieces = pieces = plan_pieces(settings)
+        self._repertoire = repertoire = Repertoire(pieces, progress)
         self.errors: list[LivealignError] = []
         self._dispatcher = Dispatcher(self._fail)
         self._plan = plan = plan_timecode(pieces)
@@ -67,17 +69,13 @@ class Rig:
         self._cue_messages = CueMessages()
         cue_lists = self._read_cues().cue_lists
         wiring.check_ranges(settings)
-        self.references = load_pieces(pieces, progress)
+        self.references = repertoire.references
         self._source = wiring.make_source(settings if listens else _NO_INPUT)
-        self.set_list = wiring.make_set_list(
-            pieces, self.references, cue_lists, self._source.sample_rate
-        )
-        transport = Transport(plan.limits) if plan else None
-        self.engine = Engine(self._source, self.set_list, self._reread_cues, transport)
+        self.set_list = wiring.make_set_list(repertoire, cue_lists, self._source.sample_rate)
+        transport = wiring.make_transport(repertoire, plan)
+        self.engine = Engine(self._source, self.set_list, self._reread, transport)
         self._control = wiring.make_control(settings, self.engine, self._say)
-        self._monitor = wiring.make_monitor(
-            settings, self.engine, self._control, pieces, self.references, plan
-        )
+        self._monitor = wiring.make_monitor(settings, self.engine, self._control, repertoire, plan)
         self._bookmark = wiring.make_bookmark(settings)
         self._mark = self._bookmark.read(len(pieces)) if self._bookmark else None
         if settings.disarmed:
@@ -95,6 +93,7 @@ class Rig:
         on_cue: Callable[[Cue], None] | None,
         on_positions: Callable[[list[Position]], None] | None,
         on_message: Callable[[str], None] | None,
+        on_beat: Callable[[Beat], None] | None = None,
     ) -> None:
         with ExitStack() as stack:
 
@@ -107,15 +106,19 @@ class Rig:
                 serve(OnPositions(on_positions, self._fail))
             if on_cue:
                 serve(OnCue(on_cue, self._fail))
+            if on_beat:
+                serve(OnBeat(on_beat, self._fail))
             stack.enter_context(self.servers())
             stack.enter_context(self.outputs.opened())
             # The source opens before the files, so that a device that fails leaves no empty ones.
             stack.enter_context(self._source)
-            for sink in self._night.open(self._source, self._say):
+            for sink in self._night.open(
+                self._source, self._say, has_bars=any(self._repertoire.grids)
+            ):
                 serve(sink)
             if self._bookmark:
                 serve(self._bookmark)
-            for sink in self.outputs.timecode_sinks():
+            for sink in self.outputs.transport_sinks(lambda n: self.set_list.pieces[n - 1].grid):
                 serve(sink)
             # The first to close: their last messages wait for no other.
             senders: list[Sink] = [Publisher(self._sender), *self.outputs.tables]
@@ -153,17 +156,25 @@ class Rig:
             durations = {number: each.duration for number, each in self.references.items()}
             yield from doubts_of_timecode(self._plan, self.pieces, durations)
 
+    def describe_pieces(self) -> Iterator[str]:
+        """Yield what was made of each piece's bars and takes."""
+        for piece, grid in zip(self.pieces, self._repertoire.grids, strict=True):
+            if piece.reference:
+                lines = describe(self.references[piece.number], grid)
+                yield from (f"{piece.name}: {line}" for line in lines)
+
     def _read_cues(self) -> ShowCues:
-        cues = read_cues(self.pieces, self._sender, self.outputs.tables)
+        cues = read_cues(self._repertoire, self._sender, self.outputs.tables)
         self._cue_messages.by_cue.update(cues.messages)  # The old cues may yet fire for a moment.
         self.cues_understood = cues.understood
         return cues
 
-    def _reread_cues(self) -> list[CueList]:
+    def _reread(self) -> Reload:
+        self._repertoire.grids = self._repertoire.read_grids()
         cue_lists = self._read_cues().cue_lists
         for line in self._cue_lines(cue_lists):
             self._say(line)
-        return cue_lists
+        return Reload(tuple(cue_lists), self._repertoire.grids)
 
     def _say(self, text: str) -> None:
         self._dispatcher.emit(Notice(self.engine.status.position.live_time, text))
@@ -179,6 +190,7 @@ class Rig:
         yield from (f"Warning: {each}" for each in doubts_of_cues(pieces, self.outputs.tables))
 
     def _opening_lines(self) -> Iterator[str]:
+        yield from self.describe_pieces()
         yield from self._cue_lines([each.cue_list for each in self.set_list.pieces])
         yield from (f"Warning: {each}" for each in self.doubts_of_timecode())
         yield from self.outputs.describe()

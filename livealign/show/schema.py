@@ -24,6 +24,7 @@ class Flag(NamedTuple):
 
     metavar: str | None
     help: str
+    name: str = ""  # If it is not the setting's own.
 
 
 class Setting(NamedTuple):

@@ -19,6 +19,8 @@ File = str | PathLike[str]
 Message = str | Sequence[Any]  # An OSC address, or a list of one and its arguments.
 Framing = Literal["length", "slip"]  # Of OSC over TCP: as in version 1.0, or in 1.1.
 
+INPUTS = "input", "device", "midi_input"
+
 
 @dataclass(frozen=True, kw_only=True)
 class ShowSettings:
@@ -30,6 +32,9 @@ class ShowSettings:
 
     reference: File | Sequence[File] | None = None
     device: Annotated[str | int | None, Flag("NAME", "The audio input, by name or number.")] = None
+    midi_input: Annotated[
+        str | None, Flag("PORT", "Follow a keyboard on a MIDI port, or 'virtual'.")
+    ] = None
     channel: Annotated[
         int | None, Flag("N", "Counted from 1. By default a device's first, or a file's mix.")
     ] = None
@@ -53,7 +58,7 @@ class ShowSettings:
     record: Annotated[File | None, Flag("WAV", "Record the input, on the log's time axis.")] = None
     refine: Annotated[File | None, Flag("CSV|JSON", "Align offline when the input is over.")] = None
     start: Annotated[
-        str | float | None, Flag("TIME", "Where it begins: 83.5, 1:23.5 or a cue's label.")
+        str | float | None, Flag("TIME", "Where it begins: 1:23.5, 'bar 12' or a cue's label.")
     ] = None
     key: Annotated[int | None, Flag("SEMITONES", "Fix the key, relative to the reference.")] = None
     tuning: Annotated[float | None, Flag("CENTS", "Fix the tuning, relative to the reference.")] = (
@@ -68,6 +73,16 @@ class ShowSettings:
     cues: Annotated[
         File | Sequence[File] | None,
         Flag("FILE", "Markers or subtitles to fire as cues. One for each reference."),
+    ] = None
+    beats: Annotated[
+        File | None, Flag("FILE", "Bars and beats for a recording: labels, a score or MIDI.")
+    ] = None
+    bars: Annotated[
+        str | None, Flag("ORDER", "Of a score, if not as its repeats say: '1-8, 1-7, 9-16'.")
+    ] = None
+    takes: Annotated[
+        File | Sequence[File] | None,
+        Flag("FILE", "An earlier performance, to learn from. May be repeated.", "take"),
     ] = None
     time_unit: Annotated[str | None, Flag("UNIT", "Of the cues: ms, frames, m.ss, 48000Hz...")] = (
         None
@@ -87,6 +102,10 @@ class ShowSettings:
     ] = False
     mtc: Annotated[
         str | Sequence[str], Flag("PORT", "Send MTC to a MIDI port, or 'virtual'. May be repeated.")
+    ] = ()
+    midi_clock: Annotated[
+        str | Sequence[str],
+        Flag("PORT", "Send MIDI clock with song position. May be repeated."),
     ] = ()
     artnet: Annotated[
         str | Sequence[str], Flag("HOST[:PORT]", "Send Art-Net timecode. May be repeated.")
@@ -147,6 +166,9 @@ class PieceTable:
     reference: File | None = None
     cues: File | None = None
     video: File | None = None
+    beats: File | None = None
+    bars: str | None = None
+    takes: File | Sequence[File] | None = None
     cue: Sequence[Mapping[str, Any]] = ()
     key: int | None = None
     tuning: float | None = None
@@ -227,12 +249,12 @@ def validated(settings: ShowSettings) -> ShowSettings:
 
 
 def overridden(settings: ShowSettings, changes: dict[str, Any]) -> ShowSettings:
-    """Apply flags. A file and a device take each other's place, and references a set list's."""
+    """Apply flags. One input takes another's place, and references a set list's."""
     if "reference" in changes:
         changes = {"piece": ()} | changes
-    if "input" in changes or "device" in changes:
-        changes = {"input": None, "device": None} | changes
-    if changes.get("device") is not None:
+    if changes.keys() & INPUTS:
+        changes = dict.fromkeys(INPUTS) | changes
+    if changes.get("device") is not None or changes.get("midi_input"):
         changes = {"track": None} | changes
     return replace(settings, **changes)
 

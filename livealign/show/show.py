@@ -20,6 +20,7 @@ from livealign.show.engine.commands import (
 from livealign.show.rig import Rig
 from livealign.show.settings import ShowSettings
 from livealign.timeline.alignment import Alignment
+from livealign.timeline.beats import Beat
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position
 
@@ -74,11 +75,11 @@ class Show:
         self._engine.send(Blank(bool(blank)))
 
     def reload(self) -> None:
-        """Read the cue files again. If one is faulty, raise an `InputError` and change nothing."""
+        """Read the cues and beats again. A faulty file raises an `InputError`, and is not used."""
         self._engine.send(Reload())
 
     def goto(self, target: float | str) -> None:
-        """Jump to seconds, a cue's label or "cue 12.5", and expect the performance there."""
+        """Jump to seconds, a label, "cue 12.5", "bar 12" or "mark B", and listen there."""
         self._engine.send(Goto(target))
 
     def hold(self) -> None:
@@ -109,6 +110,7 @@ class Show:
         self,
         *,
         on_cue: Callable[[Cue], None] | None = None,
+        on_beat: Callable[[Beat], None] | None = None,
         on_positions: Callable[[list[Position]], None] | None = None,
         on_message: Callable[[str], None] | None = None,
     ) -> None:
@@ -121,12 +123,14 @@ class Show:
         ----------
         on_cue
             Called as each cue fires.
+        on_beat
+            Called at each beat, if the reference has some.
         on_positions
             Called ten times a second, with all the positions since the last call.
         on_message
             Called with each line for the operator: what is listening where, and what went wrong.
         """
-        self._rig.run(on_cue, on_positions, on_message)
+        self._rig.run(on_cue, on_positions, on_message, on_beat)
 
     def refine(self, progress: Callable[[float], None] | None = None) -> Alignment:
         """After `run`: align the recording offline, and save that as the setting `refine` says."""

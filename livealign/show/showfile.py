@@ -38,8 +38,8 @@ class ShowFile:
             value = table.get(key)
             if setting.is_path and isinstance(value, str) and value != "-":
                 table[key] = self.path_of(value, *within, key)
-            elif setting.is_path and isinstance(value, list) and not within:
-                table[key] = [self.path_of(each, key) for each in value]
+            elif setting.is_path and isinstance(value, list) and _are_texts(value):
+                table[key] = [self.path_of(each, *within, key) for each in value]
 
     def path_of(self, text: str, *keys: str | int) -> Path:
         if re.search(r"[\x00-\x1f]", text):
@@ -54,6 +54,10 @@ class ShowFile:
         """Return `FILE:LINE: ` for a key, or else for the table that holds it."""
         known = (self._lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self._lines)
         return f"{self.path}:{next(known, 1)}: "
+
+
+def _are_texts(values: list[Any]) -> bool:
+    return all(isinstance(each, str) for each in values)
 
 
 def _find_keys(text: str) -> dict[tuple[str | int, ...], int]:

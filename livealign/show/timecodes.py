@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from livealign.files.headings import stated_scale
 from livealign.labels.reading import Reading, SentTimecode
 from livealign.labels.timecode import Timecode
 from livealign.show.engine.transport import SpeedLimits
-from livealign.show.pieces import PlannedPiece
+from livealign.show.pieces import PlannedPiece, Repertoire
 from livealign.show.settings import ShowSettings, blame, listed
 from livealign.show.sinks.timecode.frames import RATES, TimecodePlan
 from livealign.show.sinks.timecode.ltc import LtcOptions
@@ -28,7 +29,7 @@ def plan_timecode(pieces: Sequence[PlannedPiece]) -> TimecodePlan | None:
     fps = _rate(settings, pieces)
     counter = Timecode(fps, is_drop_frame=fps == 29.97)
     starts = {each.number: _start(each, counter) for each in pieces if each.reference}
-    return TimecodePlan(fps, counter, starts, _limits(settings), settings.timecode_hold)
+    return TimecodePlan(fps, counter, starts, speed_limits(settings), settings.timecode_hold)
 
 
 def ltc_options(settings: ShowSettings) -> LtcOptions:
@@ -40,9 +41,12 @@ def ltc_options(settings: ShowSettings) -> LtcOptions:
     return LtcOptions(settings.ltc_level, settings.ltc_fixed)
 
 
-def reading_of(piece: PlannedPiece, plan: TimecodePlan | None, path: Path) -> Reading:
+def reading_of(
+    piece: PlannedPiece, plan: TimecodePlan | None, repertoire: Repertoire, path: Path
+) -> Reading:
     """Return how a piece's cue file is to be read."""
     reading = Reading(path, stated_scale(piece.time_unit, piece.fps), piece.timecode_start)
+    reading.locate = partial(repertoire.locate, piece)
     if plan and piece.reference:
         start = plan.format(piece.number, 0.0).replace(";", ":")
         reading.sent = SentTimecode(start, plan.counter.scale)
@@ -95,7 +99,7 @@ def _start(piece: PlannedPiece, counter: Timecode) -> int:
     return frame
 
 
-def _limits(settings: ShowSettings) -> SpeedLimits:
+def speed_limits(settings: ShowSettings) -> SpeedLimits:
     for name, low, high in ("timecode_min_speed", _SLOWEST, 1), ("timecode_max_speed", 1, _FASTEST):
         with blame(settings, name):
             if not low <= (speed := getattr(settings, name)) <= high:

@@ -6,19 +6,21 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from livealign.audio.files import AudioFile
 from livealign.errors import InputError
 from livealign.files.inputs import read_start
+from livealign.files.signatures import signature_of
 from livealign.follow import Follower
 from livealign.reference import Reference
+from livealign.reference.sound import open_sound
 from livealign.show.cache import cache_folder, name_for
 from livealign.show.console.control import Control, check_senders
 from livealign.show.cue_tables import timed_tables
 from livealign.show.engine.cues import CueList
 from livealign.show.engine.engine import Engine, check_offset
 from livealign.show.engine.set_list import SetList, ShowPiece
-from livealign.show.pieces import PlannedPiece
-from livealign.show.settings import ShowSettings, blame, listed
+from livealign.show.engine.transport import Transport
+from livealign.show.pieces import PlannedPiece, Repertoire
+from livealign.show.settings import INPUTS, ShowSettings, blame, listed
 from livealign.show.sinks.bookmark import Bookmark
 from livealign.show.sinks.midi.ports import MidiPort
 from livealign.show.sinks.network import (
@@ -30,8 +32,9 @@ from livealign.show.sinks.network import (
 from livealign.show.sinks.timecode.frames import TimecodePlan
 from livealign.show.sources.capture import DeviceSource
 from livealign.show.sources.devices import find_device, input_devices
+from livealign.show.sources.keyboard import KeyboardSource
 from livealign.show.sources.streams import FileSource, PipeSource, Source
-from livealign.show.timecodes import reading_of
+from livealign.show.timecodes import reading_of, speed_limits
 
 if TYPE_CHECKING:
     from livealign.show.console.materials import Material
@@ -53,6 +56,8 @@ def make_source(settings: ShowSettings) -> Source:
     with blame(settings, "input"):
         if settings.input and settings.device is not None:
             raise InputError("There is both an input file and a device. Give one of them.")
+        if settings.midi_input and any(getattr(settings, x) is not None for x in INPUTS[:2]):
+            raise InputError("There is both a MIDI input and an audio input. Give one of them.")
         if is_pipe and not settings.pcm:
             raise InputError("Raw audio has no header. Describe it, as in --pcm s16le:48000:2.")
     with blame(settings, "track"):
@@ -63,12 +68,15 @@ def make_source(settings: ShowSettings) -> Source:
             raise InputError("A PCM format describes standard input. Add --input -.")
         if settings.pcm:
             return PipeSource(settings.pcm, channel=settings.channel)
+    if settings.midi_input:
+        with blame(settings, "channel"):
+            return KeyboardSource(settings.midi_input, channel=settings.channel)
     if settings.input:
         with blame(settings, "input"):
-            file = AudioFile(settings.input, track=settings.track)
+            file = open_sound(path := Path(settings.input), track=settings.track)
         with blame(settings, "channel"):
             if settings.channel is not None:
-                file = AudioFile(settings.input, channel=settings.channel, track=settings.track)
+                file = open_sound(path, channel=settings.channel, track=settings.track)
             return FileSource(file, fast=settings.fast)
     with blame(settings, "device"):
         query = None if settings.device is None else str(settings.device)
@@ -98,12 +106,18 @@ def warn_of_rush(
     return bool(elsewhere) and settings.fast
 
 
+def make_transport(repertoire: Repertoire, plan: TimecodePlan | None) -> Transport | None:
+    settings = repertoire.pieces[0].settings
+    with blame(settings, "midi_clock"):
+        if settings.midi_clock and not any(repertoire.grids):
+            raise InputError("MIDI clock needs beats, and the reference has none. Add --beats.")
+    return Transport(speed_limits(settings)) if plan or settings.midi_clock else None
+
+
 def make_set_list(
-    pieces: Sequence[PlannedPiece],
-    references: dict[int, Reference],
-    cue_lists: Sequence[CueList],
-    sample_rate: int,
+    repertoire: Repertoire, cue_lists: Sequence[CueList], sample_rate: int
 ) -> SetList:
+    pieces, references = repertoire.pieces, repertoire.references
     followed = [pieces[number - 1] for number in references]
     follower = Follower(
         list(references.values()),
@@ -113,9 +127,12 @@ def make_set_list(
         allow_jumps=[not each.no_jumps for each in followed],
     )
     durations = {number: each.duration for number, each in references.items()}
-    paired = zip(pieces, cue_lists, strict=True)
+    joined = zip(pieces, cue_lists, repertoire.grids, strict=True)
     return SetList(
-        [ShowPiece(x.number, x.name, durations.get(x.number, 0.0), cues) for x, cues in paired],
+        [
+            ShowPiece(x.number, x.name, durations.get(x.number, 0.0), cues, grid)
+            for x, cues, grid in joined
+        ],
         follower,
     )
 
@@ -142,8 +159,7 @@ def make_monitor(
     settings: ShowSettings,
     engine: Engine,
     control: Control | None,
-    pieces: Sequence[PlannedPiece],
-    references: dict[int, Reference],
+    repertoire: Repertoire,
     plan: TimecodePlan | None,
 ) -> "Monitor | None":
     if settings.monitor is None:
@@ -162,18 +178,17 @@ def make_monitor(
         folder = Path(settings.pages) if settings.pages else None
         if folder and not folder.is_dir():
             raise InputError(f"{folder}: is not a folder. Give the one that holds your pages.")
-    materials = {x.number: _material(x, references.get(x.number), plan) for x in pieces}
+    materials = {x.number: _material(repertoire, x, plan) for x in repertoire.pieces}
     with blame(settings, "monitor"):
         address = parse_listening_address(settings.monitor)
         access = Access(address, settings.token, origins)
         return Monitor(address, access, engine, materials, control=control, folder=folder)
 
 
-def _material(
-    piece: PlannedPiece, reference: Reference | None, plan: TimecodePlan | None
-) -> "Material":
+def _material(repertoire: Repertoire, piece: PlannedPiece, plan: TimecodePlan | None) -> "Material":
     from livealign.show.console.materials import Material
 
+    reference = repertoire.references.get(piece.number)
     recording = Path(piece.reference) if piece.reference else None
     video = recording if recording and recording.suffix.lower() in _VIDEO_SUFFIXES else None
     if piece.video:
@@ -186,9 +201,19 @@ def _material(
         recording=recording,
         channel=piece.reference_channel,
         track=piece.reference_track,
+        bars=piece.own_bars,
+        score=_drawn_score(piece, reference),
         video=video,
+        beat_file=piece.beat_file if piece.beats or not (reference and reference.beats) else None,
         cue_file=piece.cue_file,
-        reading_of=partial(reading_of, piece, plan),
+        reading_of=partial(reading_of, piece, plan, repertoire),
         timecode_at=partial(plan.format, piece.number) if plan and reference else None,
-        fixed_cues=timed_tables(piece),
+        fixed_cues=timed_tables(repertoire, piece),
     )
+
+
+def _drawn_score(piece: PlannedPiece, reference: Reference | None) -> Path | None:
+    if not (piece.reference and reference and reference.beats and reference.beats.bars):
+        return None
+    path = piece.score or Path(piece.reference)
+    return path if signature_of(path) == "score" else None

@@ -1,12 +1,15 @@
 """Bars and beats, laid along a reference's seconds."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+import msgspec
 
 _LONE_BEAT_SECONDS = 0.5
 _NEARBY_BEATS = 2  # To each side. Their median length ignores a fermata, and a tap that is off.
@@ -37,6 +40,23 @@ class Beat:
     piece: int = 1
 
 
+class Count(NamedTuple):
+    """As in `Position`."""
+
+    bar: str | None
+    beat: int | None
+    phase: float | None
+    bpm: float | None
+
+
+NO_COUNT = Count(None, None, None, None)
+
+
+def bar_number(name: str) -> int:
+    """Return 12 for the bar "12a"."""
+    return int(re.split(r"\D", name)[0] or 0)
+
+
 class GridBeat(NamedTuple):
     time: float  # Negative if the piece begins within it.
     bar: str
@@ -64,13 +84,25 @@ class Fork(NamedTuple):
     target: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BeatGrid:
     """Each list is in the order of time. Only a score has `bars`."""
 
     beats: list[GridBeat]
     marks: list[Mark]
     bars: list[PlayedBar]
+
+    def to_json(self) -> bytes:
+        return msgspec.json.encode({"beats": self.beats, "marks": self.marks, "bars": self.bars})
+
+    @classmethod
+    def from_json(cls, data: bytes) -> Self:
+        grid = msgspec.json.decode(data, type=cls)
+        if not all(start < end for start, end in pairwise(grid.edges)):
+            raise ValueError("the beats are out of order")
+        if not all(re.fullmatch(r"\w{1,8}", each.bar, re.ASCII) for each in grid.beats):
+            raise ValueError("a bar's name would not fit a log")
+        return grid
 
     @cached_property
     def edges(self) -> list[float]:
@@ -99,6 +131,12 @@ class BeatGrid:
         if not 0 <= index < len(self.beats):
             return None
         return index, (seconds - edges[index]) / (edges[index + 1] - edges[index])
+
+    def count_at(self, seconds: float, tempo: float) -> Count:
+        if not (found := self.locate(seconds)):
+            return NO_COUNT
+        index, phase = found
+        return Count(self.beats[index].bar, self.beats[index].beat, phase, self.bpm(index, tempo))
 
     def bpm(self, index: int, tempo: float) -> float:
         return 60 * tempo / self.usual_seconds[index]

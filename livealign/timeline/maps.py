@@ -16,7 +16,7 @@ from livealign.files.doubts import ThousandsCheck
 from livealign.files.table import Table
 from livealign.files.units import Scale, looks_like_time
 from livealign.timeline.position import State
-from livealign.timeline.rows import HEADER, SET_LIST_HEADER
+from livealign.timeline.rows import HEADER
 
 MAX_MAP_MEGABYTES = 512  # A log of 24 hours.
 
@@ -25,6 +25,7 @@ _NAMES = {
     "reference_time": ("referencetime", "reference", "reftime", "ref"),
     **{name: (name,) for name in ("tempo", "confidence", "state", "part")},
 }
+_OUR_HEADER = re.compile(rf"{HEADER.rstrip()}(,bar,beat)?(?P<piece>,piece)?\n")
 _STATES = [state.value for state in State]
 _STATE_THE_UNIT = (
     "Write seconds, or head the column as in 'live (ms)', 'live (48000Hz)' or 'live (25 fps)'."
@@ -42,9 +43,10 @@ def is_json(text: str) -> bool:
 
 def parse_map(text: str, path: Path) -> dict[str, np.ndarray]:
     """Return the columns that a table has, of those above, in order of live time."""
-    if text.startswith((HEADER, SET_LIST_HEADER)) and _is_cut_short(text[text.rfind("\n") + 1 :]):
+    ours = _OUR_HEADER.match(text)
+    if ours and _is_cut_short(text[text.rfind("\n") + 1 :]):
         text = text[: text.rfind("\n")]
-    if text.startswith(SET_LIST_HEADER):
+    if ours and ours["piece"]:
         warnings.warn(
             f"{path}: is the log of a set list, whose reference times are of several pieces. "
             "For a map of each, use --refine.",

@@ -1,44 +1,29 @@
-"""Places as musicians name them: `bar 12`, `bar 12 beat 3`, `mark B`, `bar 5 pass 2`."""
+"""The time of a bar, a beat or a rehearsal mark."""
 
-import re
 from itertools import pairwise
 
 from livealign.errors import InputError
+from livealign.files.places import ScorePlace
 from livealign.timeline.beats import BeatGrid
 
-_PLACE = re.compile(
-    r"(?:(?:bar|measure|m\.?)\s*(?P<bar>\d{1,6}[a-z]?)"
-    r"(?:(?:\s*[.:|]\s*|,?\s*beat\s*)(?P<beat>\d{1,3}(?:[.,]\d{1,4})?))?"
-    r"|mark\s+(?P<mark>.+?))"
-    r"(?:,?\s+pass\s*(?P<pass>[1-9]\d?))?",
-    re.IGNORECASE,
-)
 
-
-def is_place(text: str) -> bool:
-    return bool(_PLACE.fullmatch(text.strip()))
-
-
-def find_seconds(grid: BeatGrid | None, place: str) -> float:
-    """Return the time of a place for which `is_place` holds. By default, of its first playing."""
-    parts = _PLACE.fullmatch(place.strip())
-    assert parts
+def find_seconds(grid: BeatGrid | None, place: ScorePlace) -> float:
+    name = f"mark {place.mark[:40]}" if place.mark else f"bar {place.bar}"
     if not grid:
         raise InputError(
-            f"Cannot find {place.strip()[:40]}, since the reference has no bars. "
+            f"Cannot find {name}, since the reference has no bars. "
             "Give it some with --beats, or write a time."
         )
-    if parts["mark"]:
-        name, times = f"mark {parts['mark']}", _mark_times(grid, parts["mark"])
+    if place.bar:
+        times = _beat_times(grid, place.bar, place.beat)
     else:
-        beat = float(parts["beat"].replace(",", ".")) if parts["beat"] else None
-        name, times = f"bar {parts['bar']}", _beat_times(grid, parts["bar"], beat)
-    if (playing := int(parts["pass"] or 1)) > len(times):
+        times = _mark_times(grid, place.mark or "")
+    if place.playing > len(times):
         count = f"{len(times)} times" if times[1:] else "once"
         raise InputError(
-            f"There is no pass {playing} of {name}, which is played {count}. Lower it."
+            f"There is no pass {place.playing} of {name}, which is played {count}. Lower it."
         )
-    return max(times[playing - 1], 0.0)
+    return max(times[place.playing - 1], 0.0)
 
 
 def _mark_times(grid: BeatGrid, name: str) -> list[float]:

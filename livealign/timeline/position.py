@@ -42,6 +42,14 @@ class Position:
         `reference_time` a little, and is None while the follower is not sure.
     piece : int
         Which piece of a set list all this is about, counted from 1 in the planned order.
+    bar : str or None
+        As it is printed. This and the next three are None where the reference has no beats.
+    beat : int or None
+        Counted from 1.
+    phase : float or None
+        How much of that beat has passed, from 0 to 1.
+    bpm : float or None
+        The players' tempo, in those beats.
     """
 
     live_time: float
@@ -55,3 +63,7 @@ class Position:
     jumps: int
     cue_time: float | None = None
     piece: int = 1
+    bar: str | None = None
+    beat: int | None = None
+    phase: float | None = None
+    bpm: float | None = None

@@ -1,7 +1,6 @@
 """The CSV table that a live log and an offline alignment share."""
 
 HEADER = "live_time,reference_time,tempo,confidence,state\n"
-SET_LIST_HEADER = HEADER.replace("\n", ",piece\n")
 
 
 def format_row(
@@ -10,8 +9,8 @@ def format_row(
     tempo: float,
     confidence: float,
     state: str,
-    piece: int | None = None,
+    *further: object,
 ) -> str:
-    end = "" if piece is None else f",{piece}"
+    end = "".join("," if each is None else f",{each}" for each in further)
     # Six decimals name the very sample, at any common rate.
     return f"{live_time:.6f},{reference_time:z.4f},{tempo:z.3f},{confidence:z.3f},{state}{end}\n"

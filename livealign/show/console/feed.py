@@ -7,7 +7,7 @@ from msgspec import to_builtins
 
 from livealign.show.console.channel import Channel, Client, encode
 from livealign.show.console.relay import Relay
-from livealign.show.engine.events import CueFired, Event, PieceChanged, Tick
+from livealign.show.engine.events import BeatFell, CueFired, Event, PieceChanged, Tick
 
 
 class Feed:
@@ -31,9 +31,12 @@ class Feed:
                     self._channel.tell(self._piece(number, name))
                 case CueFired(cue=cue):
                     self._channel.tell(encode({"type": "cue", **to_builtins(cue)}))
+                case BeatFell(beat=beat):
+                    self._channel.tell(encode({"type": "beat", **to_builtins(beat)}))
                 case Tick(seconds=seconds, status=status) if event is events[-1]:
                     # The time is the one that OSC has: even, and with the offset.
                     fields = to_builtins(status.position, enc_hook=float)
+                    fields |= status.count_at(seconds)._asdict()
                     message = {"type": "position", **fields, "reference_time": seconds}
                     self._channel.tell(encode(message), replacing="position")
 

@@ -90,6 +90,7 @@ class Live:
             "names": status.piece_names,
             "duration": status.duration,
             "cues": [(x.time, x.label, x.desk_number, x.is_manual) for x in status.cues],
+            "bars": status.grid.bars if status.grid else [],
             "waveform": self._waveforms.get(number, []),
             "languages": status.languages,
             "videos": self._videos,
@@ -121,6 +122,9 @@ def _for_page(tick: Tick) -> dict[str, Any]:
     return {
         "time": position.reference_time,
         "sent_time": tick.seconds,
+        "bar": position.bar,
+        "beat": position.beat,
+        "bpm": position.bpm,
         "jumps": position.jumps,
         "state": position.state,
         "tempo": position.tempo,

@@ -16,8 +16,11 @@ class Material:
     recording: Path | None  # The reference's file,
     channel: int | None  # and what is heard of it.
     track: int | None
+    bars: str | None
+    score: Path | None  # MusicXML or MEI, which the reference's bars are of.
     video: Path | None
-    cue_file: Path | None  # It need not exist yet.
+    cue_file: Path | None  # It need not exist yet,
+    beat_file: Path | None  # nor this. There is none if a score has the beats.
     reading_of: Callable[[Path], Reading]  # With the piece's units.
     timecode_at: Callable[[float], str] | None  # Given seconds, if the show sends timecode.
     fixed_cues: list[tuple[float, str]]  # Those that the show file gives a time, and their labels.

@@ -20,11 +20,11 @@ from livealign.show.console.access import Access, Role
 from livealign.show.console.control import Control
 from livealign.show.console.editor import Editor
 from livealign.show.console.feed import Feed
-from livealign.show.console.listening import Listening
 from livealign.show.console.live import Live
 from livealign.show.console.materials import Material
 from livealign.show.console.oscquery import OscQuery
 from livealign.show.console.relay import Relay
+from livealign.show.console.renditions import Renditions
 from livealign.show.console.worker import Worker
 from livealign.show.engine.engine import Engine
 from livealign.show.engine.events import Tick
@@ -33,6 +33,7 @@ from livealign.show.sinks.network import Destination, bind
 _LOG = logging.getLogger(__name__)
 _CLOSE_SECONDS = 0.2
 _PIECE = r"/pieces/{piece:\d{1,6}}"
+_LABELS = _PIECE + "/{kind:cues|beats}"
 _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",
@@ -61,7 +62,7 @@ class Monitor:
     ) -> None:
         self._address, self._access, self._folder = address, access, folder
         self.relay = relay = Relay(Tick(0.0, engine.status.position.reference_time, engine.status))
-        self._worker, self._listening = Worker(), Listening(materials)
+        self._worker, self._renditions = Worker(), Renditions(materials)
         self._query = OscQuery(relay, control)
         editor = Editor(engine, materials, self._worker)
         durations = {n: x.reference.duration for n, x in materials.items() if x.reference}
@@ -76,19 +77,21 @@ class Monitor:
             Role.WATCHER: [
                 web.get("/text", partial(pages.our_file, "text.html")),
                 web.get("/video", partial(pages.our_file, "video.html")),
+                web.get("/score", partial(pages.our_file, "score.html")),
                 web.get("/live", live.serve),
                 web.get("/feed", Feed(relay, durations).serve),
                 web.get("/pages", own_page),
                 web.get("/pages/{name:.*}", own_page),
                 web.get(f"{_PIECE}/video", partial(pages.video, materials)),
+                web.get(f"{_PIECE}/score", self._renditions.score),
             ],
             Role.OPERATOR: [
                 web.get("/rehearse", partial(pages.our_file, "rehearse.html")),
-                web.get(f"{_PIECE}/cues", editor.read),
-                web.put(f"{_PIECE}/cues", editor.save),
-                web.get(f"{_PIECE}/outline", self._listening.outline),
-                web.get(f"{_PIECE}/sound", self._listening.sound),
-                web.get(f"{_PIECE}/onsets", self._listening.onsets),
+                web.get(_LABELS, editor.read),
+                web.put(_LABELS, editor.save),
+                web.get(f"{_PIECE}/outline", self._renditions.outline),
+                web.get(f"{_PIECE}/sound", self._renditions.sound),
+                web.get(f"{_PIECE}/onsets", self._renditions.onsets),
             ],
         }
 
@@ -118,7 +121,7 @@ class Monitor:
         self._loop.call_soon_threadsafe(self._closing.set)
         self._thread.join()
         self._worker.close()
-        self._listening.close()
+        self._renditions.close()
         self._loop.close()
 
     async def _serve(self, listening: socket.socket) -> None:

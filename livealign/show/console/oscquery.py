@@ -42,6 +42,9 @@ _METHODS = {
     "state": _Method("s", _READ, "What the follower believes", {"VALS": list(State)}),
     "input": _Method("s", _READ, "The input's health", {"VALS": list(Health)}),
     "cue": _Method("is", _READ, "The cue that fires: its place in the piece, and its label"),
+    "beat": _Method("ii", _READ, "The bar and the beat, at each beat"),
+    "phase": _Method("f", _READ, "How much of the beat has passed", _SHARE),
+    "bpm": _Method("f", _READ, "The players' tempo, in beats a minute"),
     "jump": _Method("ff", _READ, "The position jumps: from and to, in seconds"),
     # It goes out with its name too, but a node has one type, and it must be the one that comes in.
     "piece": _Method("i", _READ | _WRITE, "The piece's number. Set it to say which is next."),
@@ -51,7 +54,7 @@ _METHODS = {
     "resume": _Method("", _WRITE, "End a hold"),
     "reset": _Method("", _WRITE, "Wait for this piece's start"),
     "reload": _Method("", _WRITE, "Read the cue files again"),
-    "goto": _Method("s", _WRITE, "Go to a time, a label or 'cue 12.5'"),
+    "goto": _Method("s", _WRITE, "Go to a time, a label, 'cue 12.5' or 'bar 12'"),
     "nudge": _Method("f", _WRITE, "Move the position by so many seconds"),
     "blank": _Method("i", _WRITE, "1 blanks the text page", _SHARE),
     "arm": _Method("i", _WRITE, "0 lets the cues pass in silence", _SHARE),

@@ -1,18 +1,12 @@
-"""A reference as the editor plays it: a plain WAV, in which a browser seeks exactly, and onsets.
+"""A reference as the editor plays it: a WAV, in which a browser seeks exactly, and onsets."""
 
-Run as a program, this makes both, so that hours of decoding take nothing from the show's process.
-"""
-
-import os
-import sys
 import wave
 from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from livealign.errors import LivealignError
-from livealign.reference.sound import mono_blocks, open_sound
+from livealign.reference.sound import Sound, mono_blocks
 
 SAMPLE_RATE_HZ = 24000  # The page's `sound.js` has it too.
 SOUND, ONSETS = "sound.wav", "onsets"
@@ -51,23 +45,11 @@ def onset_seconds(flux: np.ndarray) -> np.ndarray:
     return np.maximum(np.flatnonzero(is_peak) * _HOP_SAMPLES - _ENTRY_SAMPLES, 0) / SAMPLE_RATE_HZ
 
 
-def prepare(recording: Path, folder: Path, *, channel: int | None, track: int | None) -> None:
-    sound, flux, rises = open_sound(recording, channel=channel, track=track), Flux(), []
+def prepare(sound: Sound, folder: Path) -> None:
+    flux, rises = Flux(), []
     with wave.open(str(folder / SOUND), "wb") as file:
         file.setparams((1, 2, SAMPLE_RATE_HZ, 0, "NONE", ""))
         for block in mono_blocks(sound, SAMPLE_RATE_HZ):
             file.writeframesraw((block.clip(-1, 1) * 32767).astype(np.int16).tobytes())
             rises.append(flux.process(block))
     onset_seconds(np.concatenate(rises)).astype("<f8").tofile(folder / ONSETS)
-
-
-if __name__ == "__main__":
-    if sys.platform != "win32":
-        os.nice(19)
-    channel, track = (int(each) or None for each in sys.argv[3:])
-    try:
-        prepare(Path(sys.argv[1]), Path(sys.argv[2]), channel=channel, track=track)
-    except LivealignError as error:
-        sys.exit(str(error))
-    except OSError as error:
-        sys.exit(f"{sys.argv[2]}: cannot be written ({error.strerror}). Free some of the disk.")

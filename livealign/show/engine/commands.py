@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from livealign.show.engine.cues import CueList
+from livealign.timeline.beats import BeatGrid
 
 
 class CuePlace(NamedTuple):
@@ -44,6 +45,7 @@ class Reload:
     """The files are read on the sender's thread, as this is sent."""
 
     cue_lists: tuple[CueList, ...] = ()
+    grids: tuple[BeatGrid | None, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +60,7 @@ class Recover:
 
 @dataclass(frozen=True, slots=True)
 class Goto:
-    target: float | str | CuePlace  # Seconds, a cue's label, `cue 12.5`, or a time as text.
+    target: float | str | CuePlace  # Seconds, a cue's label, `cue 12.5`, `bar 12`, `1:23.5`.
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,7 @@
 """The one loop of a show: audio and commands in, a status and events out."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from math import isfinite
 
@@ -11,7 +11,7 @@ from livealign.errors import InputError
 from livealign.show.engine import commands, events
 from livealign.show.engine.clock import OutputClock
 from livealign.show.engine.commands import Command
-from livealign.show.engine.cues import CueList
+from livealign.show.engine.metronome import Metronome
 from livealign.show.engine.set_list import SetList
 from livealign.show.engine.status import Status
 from livealign.show.engine.targets import find_piece, find_place
@@ -33,22 +33,22 @@ class FaultyCuesError(InputError):
 class Engine:
     """Feeds a source to a set list's follower. Any thread may call `send` and read `status`.
 
-    `read_cues` reads each piece's cues anew, for a `Reload`. Only timecode needs a `transport`.
+    `reread` fills a `Reload` from the files. Only timecode and MIDI clock need a `transport`.
     """
 
     def __init__(
         self,
         source: Source,
         set_list: SetList,
-        read_cues: Callable[[], Sequence[CueList]],
+        reread: Callable[[], commands.Reload],
         transport: Transport | None = None,
     ) -> None:
         self._transport = transport
-        self._source, self._set_list, self._read_cues = source, set_list, read_cues
+        self._source, self._set_list, self._reread = source, set_list, reread
         self._follower, self._names = set_list.follower, tuple(x.name for x in set_list.pieces)
         position = set_list.view(self._follower.position)
         self._clock = OutputClock(position, set_list.current.duration)
-        self._health_check = HealthCheck(source.sample_rate)
+        self._health_check, self._metronome = HealthCheck(source.sample_rate), Metronome()
         self._commands: deque[Command] = deque()
         self._is_held, self._is_armed, self._is_blank, self._is_stopped = False, True, False, False
         self._by_hand: Cue | None = None  # The last cue, if it was GO that fired it.
@@ -76,7 +76,7 @@ class Engine:
                 raise InputError(f"Cannot nudge by {seconds} s. Give a number of seconds.")
             case commands.Reload():
                 try:
-                    command = commands.Reload(tuple(self._read_cues()))
+                    command = self._reread()
                 except InputError as error:
                     raise FaultyCuesError(f"{error} The cues stay as they were.") from None
         self._commands.append(command)
@@ -141,10 +141,11 @@ class Engine:
                 set_list.seek(piece, min(seconds, piece.duration), seconds_ago=seconds_ago)
                 piece.cue_list.resume(seconds, standby)
                 return f"recover {seconds:.3f}"
-            case commands.Reload(cue_lists):
+            case commands.Reload(cue_lists, grids):
                 for piece, cue_list in zip(set_list.pieces, cue_lists, strict=True):
                     cue_list.take_over(piece.cue_list)
                     piece.cue_list = cue_list
+                set_list.replace_grids(grids)
                 self._languages = set_list.languages()
                 return "reload"
             case commands.Blank(is_blank):
@@ -181,18 +182,21 @@ class Engine:
                 self._set_list.follow(heard)
                 self._publish(heard, arrived)
                 self._emit(events.FrameFollowed(heard.live_time, self.status.position))
-                if self._transport:
-                    self._wind(self._transport)
-        self._health_check.update(block, is_down=self._source.is_down)
+                self._keep_time()
+        judged = block[:0] if self._source.is_synthesized else block
+        self._health_check.update(judged, is_down=self._source.is_down)
         if self._health_check.health is not self.status.health:
             self._publish(self._follower.position, arrived)
 
-    def _wind(self, transport: Transport) -> None:
-        position, duration = self.status.position, self.status.duration
+    def _keep_time(self) -> None:
+        status, position = self.status, self.status.position
         target = self._clock.ahead(position.reference_time)
-        transport.step(position, target, duration, is_armed=self._is_armed)
-        if transport.motion:
-            self._emit(events.Moved(position.live_time, transport.motion))
+        if status.grid and (beat := self._metronome.step(position, target, status.grid)):
+            self._emit(events.BeatFell(position.live_time, beat))
+        if transport := self._transport:
+            transport.step(position, target, status.duration, is_armed=self._is_armed)
+            if transport.motion:
+                self._emit(events.Moved(position.live_time, transport.motion))
 
     def _publish(self, heard: Position, now: float, *, is_commanded: bool = False) -> None:
         """Bring the cues and the status up to a position, then tell what has changed."""
@@ -204,6 +208,8 @@ class Engine:
         if has_jumped and piece.has_reference and not is_commanded:
             was_unheard = not self._set_list.pieces[before.position.piece - 1].has_reference
             self._move_cue_pointer(position, is_late_entry=was_unheard)
+        if has_jumped and (is_commanded or position.state is State.WAITING):
+            self._metronome.forget()
         self._clock.update(position, now, piece.duration)
         skipped: list[Cue] = []
         due, self._due = self._due, []
@@ -262,6 +268,7 @@ class Engine:
             is_blank=self._is_blank,
             offset_seconds=self._clock.offset_seconds,
             motion=self._transport.motion if self._transport else None,
+            grid=piece.grid,
             cues=piece.cue_list.cues,
             standby=piece.cue_list.standby,
             current_cue=current,

@@ -7,6 +7,7 @@ import numpy as np
 from livealign.show.engine.status import Status
 from livealign.show.engine.transport import Motion
 from livealign.show.sources.health import Health
+from livealign.timeline.beats import Beat
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position, State
 
@@ -30,7 +31,7 @@ class FrameFollowed(Event):
 
 @dataclass(frozen=True, slots=True)
 class Tick(Event):
-    """The output clock's even beat."""
+    """The output clock's even pulse."""
 
     seconds: float  # In the reference, with the offset. It falls only after a `Jumped`.
     status: Status
@@ -65,6 +66,11 @@ class StateChanged(Event):
 @dataclass(frozen=True, slots=True)
 class HealthChanged(Event):
     health: Health
+
+
+@dataclass(frozen=True, slots=True)
+class BeatFell(Event):
+    beat: Beat
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,6 +10,7 @@ from math import inf
 
 from livealign.follow import Follower
 from livealign.show.engine.cues import CueList
+from livealign.timeline.beats import NO_COUNT, BeatGrid
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position, State
 
@@ -20,6 +21,7 @@ class ShowPiece:
     name: str
     duration: float  # Zero if it has no reference.
     cue_list: CueList
+    grid: BeatGrid | None = None
 
     @property
     def has_reference(self) -> bool:
@@ -42,6 +44,12 @@ class SetList:
         self.current = self._previous = pieces[0]
         self.announced: ShowPiece | None = None
         self._shown = self._heard = follower.position
+        self.replace_grids([each.grid for each in pieces])
+
+    def replace_grids(self, grids: Sequence[BeatGrid | None]) -> None:
+        for piece, grid in zip(self.pieces, grids, strict=True):
+            piece.grid = grid
+        self.follower.grids = [each.grid for each in self._followed]
 
     @property
     def top(self) -> float:
@@ -100,6 +108,7 @@ class SetList:
                 state=State.HOLDING if heard.state is State.HOLDING else state,
                 confidence=0.0,
                 cue_time=None,
+                **NO_COUNT._asdict(),
             )
         if (position.piece, position.jumps) != (current.number, jumps):
             position = replace(position, piece=current.number, jumps=jumps)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from livealign.show.engine.transport import Motion
 from livealign.show.sources.health import Health
+from livealign.timeline.beats import NO_COUNT, BeatGrid, Count
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position
 
@@ -23,6 +24,7 @@ class Status:
     is_blank: bool
     offset_seconds: float
     motion: Motion | None  # Of the transport, in a show that sends timecode.
+    grid: BeatGrid | None  # Of the current piece.
     cues: tuple[Cue, ...]  # Of the current piece.
     standby: int  # The index among those of the next one.
     current_cue: Cue | None  # The one in force, unless its label has ended.
@@ -39,6 +41,9 @@ class Status:
     @property
     def piece_name(self) -> str:
         return self.piece_names[self.position.piece - 1]
+
+    def count_at(self, seconds: float) -> Count:
+        return self.grid.count_at(seconds, self.position.tempo) if self.grid else NO_COUNT
 
     def progress(self, seconds: float) -> float:
         return seconds / self.duration if self.duration else 0.0

@@ -1,16 +1,18 @@
-"""What the operator's words stand for: a piece, a cue or a time."""
+"""What the operator's words stand for: a piece, a cue, a bar or a time."""
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from livealign.errors import InputError
+from livealign.files.places import parse_place
 from livealign.files.times import is_time, parse_time
 from livealign.follow.follower import check_within
 from livealign.show.engine.commands import CuePlace
 from livealign.show.engine.cues import normalised
 from livealign.show.engine.set_list import ShowPiece
 from livealign.timeline.cue import Cue
+from livealign.timeline.places import find_seconds
 
 _BY_NUMBER = re.compile(r"(?:#|cue\b)\s*(\S+)", re.IGNORECASE)
 
@@ -37,7 +39,7 @@ def find_piece(pieces: Sequence[ShowPiece], target: int | str) -> ShowPiece:
 def find_place(
     pieces: Sequence[ShowPiece], current: ShowPiece, target: float | str | CuePlace
 ) -> Place:
-    """Find seconds, a label, `cue 12.5` or a time as text, in the current piece before others."""
+    """Find seconds, a label, `cue 12.5`, `bar 12` or a time, in the current piece before others."""
     if isinstance(target, CuePlace):
         piece, index = find_piece(pieces, target.piece), target.number - 1
         if not 0 <= index < len(piece.cue_list.cues):
@@ -46,8 +48,12 @@ def find_place(
     if isinstance(target, str):
         text, others = target.strip(), [*pieces[current.number :], *pieces[: current.number - 1]]
         cue = _find_cue([current], text)
+        if not cue and current.grid and (place := parse_place(text)):
+            return _within(Place(current, find_seconds(current.grid, place)))
         if not cue and not is_time(text):
             cue = _find_cue(others, text, may_be_place=False)
+            if not cue and (place := parse_place(text)):
+                find_seconds(None, place)  # It says that there are no bars.
             if not cue:
                 raise InputError(
                     f"Cannot read {target[:40]!r} as a time or find it as a label. "

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 from livealign.errors import LivealignError
 from livealign.show.engine.dispatch import Delivery
 from livealign.show.engine.events import (
+    BeatFell,
     CueFired,
     FrameFollowed,
     HealthChanged,
@@ -14,6 +15,7 @@ from livealign.show.engine.events import (
     PieceChanged,
 )
 from livealign.show.sources.health import ADVICE
+from livealign.timeline.beats import Beat
 from livealign.timeline.cue import Cue
 from livealign.timeline.position import Position
 
@@ -50,6 +52,15 @@ class OnCue(_Callback[Cue]):
     def write(self, events: list[CueFired]) -> None:
         for event in events:
             self._call(event.cue, f"on_cue, at cue {event.cue.number},")
+
+
+class OnBeat(_Callback[Beat]):
+    wants = (BeatFell,)
+    delivery = Delivery.PROMPT
+
+    def write(self, events: list[BeatFell]) -> None:
+        for event in events:
+            self._call(event.beat, "on_beat")
 
 
 class OnPositions(_Callback[list[Position]]):

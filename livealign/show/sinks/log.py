@@ -15,7 +15,7 @@ from livealign.show.engine.events import (
     PieceChanged,
     StateChanged,
 )
-from livealign.timeline.rows import HEADER, SET_LIST_HEADER, format_row
+from livealign.timeline.rows import HEADER, format_row
 
 EVENTS_HEADER = "live_time,event,piece,number,label\n"
 
@@ -49,9 +49,9 @@ class Log(_GrowingFile):
     wants = (FrameFollowed,)
     delivery = Delivery.BATCHED
 
-    def __init__(self, path: Path, *, is_set_list: bool = False) -> None:
-        super().__init__(path, SET_LIST_HEADER if is_set_list else HEADER)
-        self._is_set_list = is_set_list
+    def __init__(self, path: Path, *, is_set_list: bool = False, has_bars: bool = False) -> None:
+        self._further = ["bar", "beat"] * has_bars + ["piece"] * is_set_list
+        super().__init__(path, ",".join([HEADER.rstrip(), *self._further]) + "\n")
 
     def write(self, events: list[FrameFollowed]) -> None:
         rows = (
@@ -61,7 +61,7 @@ class Log(_GrowingFile):
                 p.tempo,
                 p.confidence,
                 p.state,
-                p.piece if self._is_set_list else None,
+                *(getattr(p, name) for name in self._further),
             )
             for p in (event.position for event in events)
         )

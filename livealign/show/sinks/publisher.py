@@ -3,6 +3,7 @@
 from livealign.show.engine.clock import TICKS_PER_SECOND
 from livealign.show.engine.dispatch import Delivery
 from livealign.show.engine.events import (
+    BeatFell,
     CueFired,
     Event,
     HealthChanged,
@@ -13,13 +14,14 @@ from livealign.show.engine.events import (
 )
 from livealign.show.engine.status import Status
 from livealign.show.sinks.osc import OscSender
+from livealign.timeline.beats import bar_number
 from livealign.timeline.position import State
 
 
 class Publisher:
     """Sends changes as they happen, and the position on each tick."""
 
-    wants = Tick, CueFired, PieceChanged, Jumped, StateChanged, HealthChanged
+    wants = Tick, BeatFell, CueFired, PieceChanged, Jumped, StateChanged, HealthChanged
     delivery = Delivery.INLINE
 
     def __init__(self, sender: OscSender) -> None:
@@ -31,6 +33,8 @@ class Publisher:
             match event:
                 case Tick(seconds=seconds, status=status):
                     self._tick(seconds, status)
+                case BeatFell(beat=beat):
+                    send("/livealign/beat", bar_number(beat.bar), beat.beat)
                 case CueFired(cue=cue):
                     send("/livealign/cue", cue.number, cue.label)
                 case PieceChanged(number=number, name=name):
@@ -53,6 +57,10 @@ class Publisher:
         send("/livealign/confidence", position.confidence)
         send("/livealign/level", position.level_db)
         send("/livealign/following", int(position.state is State.FOLLOWING))
+        _, _, phase, bpm = status.count_at(seconds)
+        if phase is not None and bpm is not None:
+            send("/livealign/phase", phase)
+            send("/livealign/bpm", bpm)
         if self._ticks % TICKS_PER_SECOND == 0:
             send("/livealign/state", position.state.value)
             send("/livealign/input", status.health.value)

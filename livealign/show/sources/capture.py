@@ -24,7 +24,7 @@ class DeviceSource:
     Silence stands in for audio that was lost. A device that stops is reopened once it is back.
     """
 
-    channels = 1
+    channels, is_synthesized = 1, False
 
     def __init__(self, device: Device, *, channel: int | None = None) -> None:
         check_channel(device.name, device.channels, 1 if channel is None else channel)

@@ -11,11 +11,12 @@ from typing import Protocol
 
 import numpy as np
 
-from livealign.audio.files import AudioFile
 from livealign.audio.pcm import FEW_SAMPLES, MAX_CHANNELS, to_float
 from livealign.errors import InputError
+from livealign.reference.sound import Sound
+from livealign.score.midi import Score
 
-_BLOCKS_PER_SECOND = 100
+BLOCKS_PER_SECOND = 100
 _PCM_TYPES = {"u8": "u1", "s16le": "<i2", "s16be": ">i2", "s32le": "<i4", "f32le": "<f4"}
 _PIPE_STALL_SECONDS = 1.0
 
@@ -29,6 +30,7 @@ class Source(Protocol):
     dropouts: int  # How often audio has been lost,
     lost_seconds: float  # and how much silence stands in for it.
     is_down: bool  # Whether it has stopped delivering, for now.
+    is_synthesized: bool  # Whether it is notes, whose silence and level say nothing of a cable.
 
     def __enter__(self) -> object: ...
 
@@ -49,12 +51,12 @@ class FileSource:
 
     dropouts, lost_seconds, is_down = 0, 0.0, False
 
-    def __init__(self, file: AudioFile, *, fast: bool = False) -> None:
+    def __init__(self, file: Sound, *, fast: bool = False) -> None:
         self.name, self.sample_rate = str(file.path), file.sample_rate
-        self.channels = file.channels
+        self.channels, self.is_synthesized = file.channels, isinstance(file, Score)
         if file.is_silent():  # No error: a performance may never begin.
             warnings.warn(f"{file.path}: is silent. Check the track and the channel.", stacklevel=2)
-        self._blocks = _split(file.blocks(), self.sample_rate // _BLOCKS_PER_SECOND)
+        self._blocks = _split(file.blocks(), self.sample_rate // BLOCKS_PER_SECOND)
         self._fast = fast
         self._played_seconds = 0.0
         self._started = 0.0
@@ -70,7 +72,7 @@ class FileSource:
 
     def read(self, deadline: float) -> np.ndarray | None:
         if not self._fast:
-            due = self._played_seconds + 1 / _BLOCKS_PER_SECOND
+            due = self._played_seconds + 1 / BLOCKS_PER_SECOND
             time.sleep(max(min(due, deadline) - self.clock(), 0))
             if deadline < due:
                 return np.empty((0, self.channels), np.float32)
@@ -83,7 +85,7 @@ class FileSource:
 class PipeSource:
     """Raw PCM on standard input, taken as fast as it comes. `pcm` is `TYPE:RATE:CHANNELS`."""
 
-    name, dropouts, lost_seconds = "standard input", 0, 0.0
+    name, dropouts, lost_seconds, is_synthesized = "standard input", 0, 0.0, False
 
     def __init__(self, pcm: str, *, channel: int | None = None) -> None:
         match = re.fullmatch(r"(\w+):([0-9]{1,6}):([0-9]{1,3})", pcm.lower())
@@ -98,7 +100,7 @@ class PipeSource:
         self._picked = slice(channel - 1, channel) if channel else slice(None)
         self.sample_rate, self.channels = int(match[2]), 1 if channel else self._width
         self.is_down = False
-        self._queue: Queue[np.ndarray | None] = Queue(_BLOCKS_PER_SECOND)
+        self._queue: Queue[np.ndarray | None] = Queue(BLOCKS_PER_SECOND)
 
     def __enter__(self) -> None:
         self._last_heard = self.clock()
@@ -122,7 +124,7 @@ class PipeSource:
     def _pump(self) -> None:
         frame_bytes, pending = self._width * self._type.itemsize, b""
         try:
-            while data := os.read(0, frame_bytes * self.sample_rate // _BLOCKS_PER_SECOND):
+            while data := os.read(0, frame_bytes * self.sample_rate // BLOCKS_PER_SECOND):
                 pending += data
                 if self.channels > FEW_SAMPLES >= len(pending) // frame_bytes:
                     continue  # So short a block would be refused, as one with its axes swapped.

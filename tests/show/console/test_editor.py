@@ -6,6 +6,7 @@ import soundfile
 from playwright.sync_api import expect
 
 from livealign import read_labels
+from livealign.reference.sound import open_sound
 from livealign.show.console import sound
 from tests import stage
 from tests.system import FedShow, follow_fast, read_events, wait_until
@@ -95,7 +96,7 @@ def test_saving_loses_nothing(page, reference_path, receiver, tmp_path):
 
 
 def test_onsets_are_those_of_the_notes(take, take_path, tmp_path):
-    sound.prepare(take_path, tmp_path, channel=None, track=None)
+    sound.prepare(open_sound(take_path), tmp_path)
     gaps = np.abs(np.fromfile(tmp_path / sound.ONSETS)[:, None] - take.live_times)
     assert gaps.min(axis=0).max() < 0.025  # These notes take 15 ms to rise.
     assert np.mean(gaps.min(axis=1) < 0.025) > 0.85

@@ -10,20 +10,12 @@ import pytest
 
 from livealign import ShowSettings
 from livealign.show.pieces import plan_pieces
-from livealign.show.sinks.midi import driver
 from livealign.show.sinks.timecode.mtc import full_frame, quarter_frames
+from livealign.show.sources import midi_driver as driver
 from livealign.show.timecodes import plan_timecode
 from tests import stage
 from tests.system import assert_refused, livealign, start_livealign, wait_until
-from tests.timecode import Jack, chase, count_frames, quiet, read_ltc, record_sink, running
-
-
-@pytest.fixture(scope="module")
-def jack():
-    with Jack() as server, pytest.MonkeyPatch.context() as patch:
-        for name, value in server.variables.items():
-            patch.setenv(name, value)
-        yield server
+from tests.timecode import chase, count_frames, quiet, read_ltc, record_sink, running
 
 
 def cycles(messages):

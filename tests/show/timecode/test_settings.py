@@ -8,7 +8,7 @@ import pytest
 from livealign import InputError, ShowSettings, write_labels
 from livealign.labels import Label
 from livealign.show.cue_tables import read_cues
-from livealign.show.pieces import plan_pieces
+from livealign.show.pieces import Repertoire, plan_pieces
 from livealign.show.sinks.osc import OscSender
 from livealign.show.timecodes import plan_timecode
 from tests.system import assert_refused, livealign
@@ -17,7 +17,7 @@ from tests.system import assert_refused, livealign
 def second_piece_cue(path, **settings):
     tables = [{"reference": "a.wav"}, {"reference": "b.wav", "cues": path}]
     pieces = plan_pieces(ShowSettings(piece=tables, ltc="ltc.wav", **settings))
-    return read_cues(pieces, OscSender([]), []).cue_lists[1].cues[0].time
+    return read_cues(Repertoire(pieces), OscSender([]), []).cue_lists[1].cues[0].time
 
 
 @pytest.mark.parametrize(

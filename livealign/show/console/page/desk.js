@@ -5,7 +5,7 @@ import { Sound } from "./sound.js";
 import { addressOf, ask } from "./store.js";
 import { View } from "./view.js";
 
-/** @import { CueFile } from "./types" */
+/** @import { CueFile, Kind } from "./types" */
 
 const TAP_REACH_SECONDS = 0.15; // A hand is about this far off the beat.
 
@@ -15,8 +15,9 @@ export class Desk {
   #audio;
   #placed = 0;
 
-  /** @param {number} piece @param {CueFile} file @param {HTMLAudioElement} audio @param {() => void} onChange */
-  constructor(piece, file, audio, onChange) {
+  /** @param {number} piece @param {Kind} kind @param {CueFile} file @param {HTMLAudioElement} audio @param {() => void} onChange */
+  constructor(piece, kind, file, audio, onChange) {
+    this.kind = kind;
     this.piece = piece;
     this.#audio = audio;
     this.onChange = onChange;
@@ -66,6 +67,11 @@ export class Desk {
     this.draft.add(this.snapped(this.playhead, TAP_REACH_SECONDS));
   }
 
+  addDownbeat() {
+    if (this.kind !== "beats") return;
+    this.draft.add(this.snapped(this.playhead, TAP_REACH_SECONDS), "1");
+  }
+
   /** Choose a cue, and be ready to play from it. @param {number} index */
   visit(index) {
     const cue = this.draft.cues[index];
@@ -106,7 +112,7 @@ export class Desk {
     this.onChange();
     try {
       const body = JSON.stringify(draft.saving);
-      draft.adopt(await (await ask(this.piece, "cues", { method: "PUT", body })).json(), sent);
+      draft.adopt(await (await ask(this.piece, this.kind, { method: "PUT", body })).json(), sent);
     } finally {
       this.isSaving = false;
       this.onChange();

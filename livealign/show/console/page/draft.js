@@ -71,17 +71,20 @@ export class Draft {
   }
 
   /** @param {number} seconds */
-  add(seconds) {
+  add(seconds, label = "") {
     const time = rounded(seconds);
     const there = this.cues.find((cue) => Math.abs(cue.time - time) < 0.002);
-    if (there) return this.choose(there.id); // Two would send a desk GO twice.
+    if (there) {
+      this.choose(there.id); // Two would send a desk GO twice.
+      return label ? this.change({ label }) : undefined;
+    }
     const codes = Object.keys(this.file.cues[0]?.translations ?? {});
     const translations = Object.fromEntries(codes.map((code) => [code, ""]));
     const hasEnds = this.cues.length && this.cues.every((cue) => cue.end > cue.time);
     const next = this.cues.find((cue) => cue.time > time)?.time ?? Infinity;
     const end = hasEnds ? Math.min(rounded(time + SUBTITLE_SECONDS), next) : time;
     this.chosenId = this.#nextId++;
-    const cue = { id: this.chosenId, time, end, label: "", number: "", manual: false };
+    const cue = { id: this.chosenId, time, end, label, number: "", manual: false };
     this.#replace([...this.cues, { ...cue, translations }]);
   }
 

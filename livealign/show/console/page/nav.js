@@ -2,7 +2,7 @@
 import { byId, make } from "./dom.js";
 
 const OPERATORS = { "/": "Run", "/rehearse": "Rehearse" };
-const AUDIENCES = { "/text": "Text only", "/video": "Video" };
+const AUDIENCES = { "/text": "Text only", "/video": "Video", "/score": "Score" };
 
 /** The audience's pages open apart, at an address that can only watch. @param {string} watch */
 export function showLinks(watch) {

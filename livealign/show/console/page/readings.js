@@ -35,6 +35,8 @@ function whenNext({ next_cue: cue, countdown, armed }, piece) {
 export function showReadings(now, piece) {
   byId("state").className = now.state;
   show("state", now.held ? "held" : now.state);
+  if (now.bar) byId("bar-box").hidden = false;
+  show("bar", now.bar ? `${now.bar}, beat ${now.beat}` : "–");
   show("time", clock(now.time));
   show("alarm", ALARMS[now.input]);
   document.body.classList.toggle("alarmed", now.input !== "ok");

@@ -10,14 +10,18 @@ import { showLinks } from "./nav.js";
 import { ask } from "./store.js";
 import { showTools, wireTools } from "./tools.js";
 
-/** @import { Marker, Piece } from "./types" */
+/** @import { Kind, Marker, Piece } from "./types" */
 
-const HINT = "Play, and press M at each cue. Enter names it. Drag to move it; the wheel zooms.";
+const HINTS = {
+  cues: "Play, and press M at each cue. Enter names it. Drag to move it; the wheel zooms.",
+  beats: "Play, and press N on the first beat of each bar, and M on the others.",
+};
 const READ_ONLY = "This kind of file cannot be edited here. Download it as CSV, and use that.";
 
 const [wave, whole] = ["wave", "whole"].map((id) => typed(id, HTMLCanvasElement));
 const audio = typed("audio", HTMLAudioElement);
 const choice = typed("piece", HTMLSelectElement);
+const kindChoice = typed("kind", HTMLSelectElement);
 const list = new CueList(byId("cues"), (index) => desk?.visit(index));
 
 /** @type {Desk | null} */
@@ -27,6 +31,8 @@ let listed;
 let showFields = () => {};
 let isDrawDue = false;
 let opened = 0;
+/** @type {Kind} */
+let openedKind = "cues";
 let lastPlayhead = 0;
 
 /** @param {string} text */
@@ -78,13 +84,15 @@ function draw() {
 
 /** @param {number} piece */
 async function open(piece) {
+  const kind = kindChoice.value === "beats" ? "beats" : "cues";
   opened = piece;
+  openedKind = kind;
   desk = null;
   audio.pause();
   onChange();
-  const file = await (await ask(piece, "cues")).json();
-  if (opened !== piece) return;
-  const mine = new Desk(piece, file, audio, onChange);
+  const file = await (await ask(piece, kind)).json();
+  if (opened !== piece || openedKind !== kind) return;
+  const mine = new Desk(piece, kind, file, audio, onChange);
   desk = mine;
   showFields = inspect(mine.draft, attempt);
   handleStretch(wave, mine);
@@ -92,7 +100,7 @@ async function open(piece) {
   say("Preparing the sound…");
   await mine.sound.load();
   const isUntouched = desk === mine && !mine.draft.past.length;
-  if (isUntouched) return mine.draft.isEditable ? HINT : READ_ONLY;
+  if (isUntouched) return mine.draft.isEditable ? HINTS[kind] : READ_ONLY;
 }
 
 /** @param {Piece} piece */
@@ -111,10 +119,12 @@ const send = connect({
     byId("arm").onclick = () => send("arm", armed ? 0 : 1);
   },
 });
-choice.onchange = () => {
+choice.onchange = kindChoice.onchange = () => {
   choice.blur();
-  if (desk?.draft.isChanged && !confirm("Leave this piece, and lose what is not saved?")) {
+  kindChoice.blur();
+  if (desk?.draft.isChanged && !confirm("Leave this file, and lose what is not saved?")) {
     choice.value = String(opened);
+    kindChoice.value = openedKind;
   } else {
     attempt(() => open(Number(choice.value)));
   }

@@ -8,6 +8,7 @@ import { download } from "./store.js";
 const BUTTONS = {
   play: (desk) => desk.playOrPause(),
   add: (desk) => desk.addCue(),
+  downbeat: (desk) => desk.addDownbeat(),
   snap(desk) {
     desk.snaps = !desk.snaps;
   },
@@ -30,6 +31,7 @@ const BUTTONS = {
 const KEYS = {
   " ": BUTTONS.play,
   m: BUTTONS.add,
+  n: BUTTONS.downbeat,
   delete: BUTTONS.delete,
   backspace: BUTTONS.delete,
   "+": BUTTONS["zoom-in"],
@@ -57,7 +59,7 @@ export function wireTools(act) {
     const isOwn =
       name === "enter" && event.target instanceof HTMLElement && event.target.matches("a, button");
     if (!Object.hasOwn(KEYS, name) || isOwn || event.altKey) return false;
-    if (!event.repeat || ![" ", "m"].includes(name)) act((desk) => KEYS[name](desk, event));
+    if (!event.repeat || ![" ", "m", "n"].includes(name)) act((desk) => KEYS[name](desk, event));
     return true;
   });
   addEventListener("keydown", (event) => {
@@ -85,7 +87,10 @@ export function showTools(desk) {
   }
   byId("snap").ariaPressed = String(desk?.snaps ?? true);
   show("play-name", desk?.isPlaying ? "Pause" : "Play");
-  const count = draft?.cues.length === 1 ? "1 cue" : `${draft?.cues.length} cues`;
+  const noun = desk?.kind === "beats" ? "beat" : "cue";
+  show("add-name", `Add ${noun}`);
+  byId("downbeat").hidden = noun === "cue";
+  const count = `${draft?.cues.length} ${noun}${draft?.cues.length === 1 ? "" : "s"}`;
   show(
     "file",
     draft ? `${draft.file.name} · ${count}${draft.isChanged ? " · not saved" : ""}` : "",

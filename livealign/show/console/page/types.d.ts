@@ -1,4 +1,4 @@
-// What the server sends: `live.py` and `editor.py` have the other side.
+// What the server sends: `live.py`, `editor.py` and `score/drawing.py` have the other side.
 
 export interface Cue {
   number: number;
@@ -15,6 +15,7 @@ export interface Piece {
   names: string[];
   duration: number;
   cues: [time: number, label: string, deskNumber: string, isManual: boolean][];
+  bars: [time: number, name: string, written: number][];
   waveform: number[];
   languages: string[];
   videos: number[];
@@ -25,6 +26,9 @@ export interface Status {
   time: number;
   sent_time: number;
   timecode: { text: string; running: boolean } | null;
+  bar: string | null;
+  beat: number | null;
+  bpm: number | null;
   jumps: number;
   state: "waiting" | "following" | "holding" | "searching" | "ended";
   tempo: number;
@@ -45,6 +49,13 @@ export interface Status {
   blank: boolean;
   announced: string | null;
 }
+
+export interface Drawing {
+  lines: [svg: string, aspect: number][];
+  boxes: ([line: number, left: number, right: number] | null)[];
+}
+
+export type Kind = "cues" | "beats";
 
 export interface Row {
   time: number;

@@ -10,7 +10,7 @@ from livealign.show.engine.transport import Motion, SpeedLimits
 RATES = 24, 25, 29.97, 30  # In the order of MTC's and Art-Net's codes.
 
 _IDLE_SECONDS = 0.005
-_MAX_COAST_SECONDS = 0.6  # Longer than a driver's bursts. After it, a stalled input stops the code.
+MAX_COAST_SECONDS = 0.6  # Longer than a driver's bursts. After it, a stalled input stops the code.
 _MAX_ERROR_SECONDS = 0.5  # Only a sink that has itself stalled is so far from the transport.
 _PULL = 0.15  # The share of an error that one frame makes up.
 _MAX_SPEED_STEP = 1.12  # From frame to frame. libltc loses frames at steps of 30%.
@@ -67,7 +67,7 @@ class Pacer:
         """Return the frame that begins at this moment."""
         if not motion:
             return Frame(0, _IDLE_SECONDS)
-        is_moving = motion.speed > 0 and live_time - motion.live_time < _MAX_COAST_SECONDS
+        is_moving = motion.speed > 0 and live_time - motion.live_time < MAX_COAST_SECONDS
         seconds = motion.seconds_at(live_time) if is_moving else motion.seconds
         place = self._plan.place(motion.piece, max(seconds, 0.0))
         most = _MAX_ERROR_SECONDS / self._frame_seconds

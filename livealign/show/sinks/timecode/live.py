@@ -1,4 +1,4 @@
-"""What the sinks share that send timecode as time passes, each from a thread of its own."""
+"""What the sinks share that send the transport as time passes, each from a thread of its own."""
 
 import time
 from collections import deque
@@ -34,14 +34,14 @@ class ClockOffset:
         return rising[0][1]
 
 
-class LiveTimecode:
+class TransportSink:
     """The engine's thread only leaves the latest motion here. Times are `time.perf_counter`'s."""
 
     wants = (Moved,)
     delivery = Delivery.INLINE
 
-    def __init__(self, pacer: Pacer) -> None:
-        self._pacer, self._offset = pacer, ClockOffset()
+    def __init__(self) -> None:
+        self._offset = ClockOffset()
         self._latest: tuple[Motion | None, float] = None, 0.0
         self._closing, self._fault = Flag(), list[Exception]()
         self._thread = Thread(target=self._guard)
@@ -66,6 +66,16 @@ class LiveTimecode:
         except Exception as error:
             self._fault.append(error)
 
+    def _wait_until(self, moment: float) -> bool:
+        time.sleep(max(moment - time.perf_counter(), 0))  # On Windows, an event's wait is coarse.
+        return not self._closing.is_set()
+
+
+class LiveTimecode(TransportSink):
+    def __init__(self, pacer: Pacer) -> None:
+        self._pacer = pacer
+        super().__init__()
+
     def _frame_at(self, due: float) -> Frame:
         motion, offset = self._latest
         return self._pacer.next(motion, due - offset)
@@ -79,7 +89,3 @@ class LiveTimecode:
             frame = self._frame_at(due)
             yield frame, due
             due += frame.seconds
-
-    def _wait_until(self, moment: float) -> bool:
-        time.sleep(max(moment - time.perf_counter(), 0))  # On Windows, an event's wait is coarse.
-        return not self._closing.is_set()

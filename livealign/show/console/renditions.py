@@ -1,28 +1,28 @@
-"""What the editor draws and plays: a reference's outline, its sound and its onsets."""
+"""What the pages draw and play: a reference's outline, its sound, its onsets and its score."""
 
 import asyncio
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 from aiohttp import web
 
-from livealign.show.console import sound
+from livealign.show.console import rendering, sound
 from livealign.show.console.materials import Material, material_for
 
 _POLL_SECONDS = 0.05
 
 
-class Listening:
-    """A piece's sound is decoded when it is first asked for, and kept until `close`."""
+class Renditions:
+    """Each is made when it is first asked for, and kept until `close`."""
 
     def __init__(self, materials: Mapping[int, Material]) -> None:
         self._materials = materials
-        self._jobs: dict[Material, tuple[subprocess.Popen[bytes], Path]] = {}
+        self._jobs: dict[tuple[object, ...], tuple[subprocess.Popen[bytes], Path]] = {}
 
     async def outline(self, request: web.Request) -> web.Response:
         """A byte for each 10 ms: the level, in half decibels below the loudest."""
@@ -32,10 +32,17 @@ class Listening:
         return web.Response(body=np.minimum(2 * below_db, 255).astype(np.uint8).tobytes())
 
     async def sound(self, request: web.Request) -> web.FileResponse:
-        return web.FileResponse(await self._prepared(request) / sound.SOUND)
+        return web.FileResponse(await self._heard(request) / sound.SOUND)
 
     async def onsets(self, request: web.Request) -> web.FileResponse:
-        return web.FileResponse(await self._prepared(request) / sound.ONSETS)
+        return web.FileResponse(await self._heard(request) / sound.ONSETS)
+
+    async def score(self, request: web.Request) -> web.FileResponse:
+        if not (path := material_for(request, self._materials).score):
+            raise web.HTTPNotFound(
+                text="This piece has no score. Give MusicXML or MEI as its reference or its beats."
+            )
+        return web.FileResponse(await self._rendered("score", path) / rendering.SCORE)
 
     def close(self) -> None:
         for process, folder in self._jobs.values():
@@ -43,30 +50,33 @@ class Listening:
             process.wait()
             shutil.rmtree(folder, ignore_errors=True)
 
-    async def _prepared(self, request: web.Request) -> Path:
+    async def _heard(self, request: web.Request) -> Path:
         material = material_for(request, self._materials)
         if not material.recording:
             raise web.HTTPNotFound(text="This piece has no reference.")
-        if material not in self._jobs:
-            self._jobs[material] = _start(material)
-        process, folder = job = self._jobs[material]
+        choices = material.channel or 0, material.track or 0, material.bars or ""
+        return await self._rendered("sound", material.recording, *choices)
+
+    async def _rendered(self, *arguments: object) -> Path:
+        if arguments not in self._jobs:
+            self._jobs[arguments] = _start(arguments)
+        process, folder = job = self._jobs[arguments]
         while process.poll() is None:
             await asyncio.sleep(_POLL_SECONDS)
         if not process.returncode:
             return folder
-        said = ["The sound could not be decoded. Load the page again."]
-        if self._jobs.get(material) is job:  # The next request tries again.
-            del self._jobs[material]
+        said = [f"The {arguments[0]} could not be prepared. Load the page again."]
+        if self._jobs.get(arguments) is job:  # The next request tries again.
+            del self._jobs[arguments]
             said += (folder / "errors").read_text(errors="replace").splitlines()
             shutil.rmtree(folder, ignore_errors=True)
         raise web.HTTPUnprocessableEntity(text=said[-1])
 
 
-def _start(material: Material) -> tuple[subprocess.Popen[bytes], Path]:
+def _start(arguments: Sequence[object]) -> tuple[subprocess.Popen[bytes], Path]:
     folder = Path(tempfile.mkdtemp(prefix="livealign-"))
-    arguments = material.recording, folder, material.channel or 0, material.track or 0
     with (folder / "errors").open("wb") as errors:
-        command = [sys.executable, "-P", "-m", sound.__name__, *map(str, arguments)]
+        command = [sys.executable, "-P", "-m", rendering.__name__, *map(str, (folder, *arguments))]
         # The terminal's signals are for the show, and its standard input may be the audio.
         process = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stderr=errors, start_new_session=True
