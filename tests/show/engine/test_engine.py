@@ -14,7 +14,7 @@ from tests import stage
 class BurstySource:
     """A driver that delivers a tenth of a second at once, and then stalls for a while."""
 
-    sample_rate = stage.RATE
+    sample_rate, is_synthesized = stage.RATE, False
 
     def __init__(self, audio, stall_seconds):
         self.now = 0.0
