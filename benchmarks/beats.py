@@ -46,5 +46,6 @@ if __name__ == "__main__":
                 )
                 print(
                     f"{suite}, offset {offset} s: median {1000 * np.median(every):.0f} ms, by case "
-                    f"{medians}; of {len(every)}, {np.isinf(every).sum()} unsent, {sum(twice)} twice"
+                    f"{medians}; {np.isinf(every).sum()} of {len(every)} unsent,"
+                    f" {sum(twice)} twice"
                 )

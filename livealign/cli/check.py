@@ -11,8 +11,11 @@ from typer import Argument, Exit
 
 from livealign.cli.terminal import printable, progress_bar, say
 from livealign.errors import InputError, LivealignError
+from livealign.files.signatures import is_notes
 from livealign.files.times import format_time
 from livealign.frames.bands import SILENCE_DB
+from livealign.reference import Reference
+from livealign.reference.summary import describe
 from livealign.show.doubts import doubts_of_cues, doubts_of_sound
 from livealign.show.rig import Rig
 from livealign.show.settings import ShowSettings, validated
@@ -26,8 +29,15 @@ from livealign.show.wiring import make_source
 _LISTEN_SECONDS, _MAX_WAIT_SECONDS = 0.5, 5.0
 
 
-def check(show: Annotated[Path, Argument(metavar="SHOW.toml", help="A show file.")]) -> None:
+def check(
+    show: Annotated[
+        Path, Argument(metavar="SHOW.toml", help="A show file. Or a score, for its order of bars.")
+    ],
+) -> None:
     """Look a show over before the doors open. It sends nothing, and fails if it cannot start."""
+    if is_notes(show):
+        _check_score(show)
+        return
     settings = ShowSettings.load(show)
     with progress_bar("Analysing the references") as progress:
         rig = Rig(settings, progress, listens=False)
@@ -66,6 +76,13 @@ def check(show: Annotated[Path, Argument(metavar="SHOW.toml", help="A show file.
     print("The show cannot start." if errors else "The show can start.")
     if errors:
         raise Exit(1)
+
+
+def _check_score(path: Path) -> None:
+    reference = Reference.load(path)
+    print(printable(f"{path}: {format_time(reference.duration)} long"))
+    for line in describe(reference, reference.beats):
+        print(printable(f"{path}: {line}"))
 
 
 def _table(rig: Rig) -> Iterator[str]:

@@ -56,7 +56,8 @@ def read_by_bar(text: str, reading: Reading) -> Sheet | None:
     operating, languages = OperatingColumns.find(table, columns, taken), language_columns(table)
     column = text_column(table, columns, taken) if table.header.cells else 1
     for row in rows:
-        cells = {name: row.cell(n) for name, n in parts.items() if row.cell(n)}
+        # pandas writes 12 as 12.0 in a column that has gaps.
+        cells = {name: row.cell(n).removesuffix(".0") for name, n in parts.items() if row.cell(n)}
         if "bar" in cells:  # A mark beside a bar is only for the reader.
             cells.pop("mark", None)
         written = " ".join(x if parse_place(x) else f"{name} {x}" for name, x in cells.items())

@@ -16,7 +16,9 @@ from livealign.timeline.beats import BeatGrid, GridBeat
 
 _NUMBERED = re.compile(r"(?:(\d{1,6})[.:|])?(\d{1,6})")
 _DOWNBEAT = re.compile(r"(db|down(beat)?|bar)\b.*", re.IGNORECASE)
-_TRACKED = re.compile(r'^ *(\d+\.\d+)[ \t,]+"?((?:\d{1,6}\.)?[1-9]\d?)"?[ \t]*$', re.MULTILINE)
+_TRACKED = re.compile(
+    r'^ *(\d+\.\d+)[ \t,]+"?((?:\d{1,6}\.)?[1-9]\d?(?:\.0)?)"?[ \t]*$', re.MULTILINE
+)
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.05, 4.0  # Of any beat, and of the usual one.
 _USUAL_BEATS = 4
 
@@ -34,7 +36,7 @@ def read_beats(path: Path, duration: float) -> BeatGrid:
             f"{path}: goes on to {format_time(labels[-1].start)}, and the reference ends at "
             f"{format_time(duration)}. Give the beats of this recording."
         )
-    counts = list(_counts([each.text.strip() for each in labels], path))
+    counts = list(_counts([each.text.strip().removesuffix(".0") for each in labels], path))
     beats = [GridBeat(x.start, str(bar), n) for x, (bar, n) in zip(labels, counts, strict=True)]
     return BeatGrid(beats, [], [])
 

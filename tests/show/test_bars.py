@@ -111,6 +111,7 @@ def test_a_recording_gets_the_bars_of_a_score_as_it_plays_them(waltz_path, take_
     [
         ("{0}\t{0}\t{1}", "3 1 2 3 1 2 3", 1),  # Audacity.
         ("{0}\t{1}", "3 1 2 3 1 2 3", 1),  # A tracker's.
+        ("{0}\t{1}.0", "3 1 2 3 1 2 3", 1),  # Saved by numpy or pandas.
         ("{0}\t{0}\t{1}", "b db,3/4 b b db b b", 1),
         ("{0}\t{0}\t{1}", "_ 1 _ _ 1 _ _", 1),
         ("{0}\t{0}\t{1}", "_ 5 _ _ 6 _ _", 5),
@@ -129,6 +130,7 @@ def test_check_prints_the_order_of_bars_that_the_show_file_gives(waltz_path, tak
     lines = f"input = '{take_path}'", "[[piece]]", f"reference = '{waltz_path}'", "bars = '1-7, 9'"
     (show := tmp_path / "show.toml").write_text("\n".join(lines))
     assert "waltz: bars 1-7, 9; 24 beats" in livealign("check", show).stdout
+    assert "bars 1-8, 1-7, 9-16; 69 beats" in livealign("check", waltz_path).stdout
 
 
 def test_bars_that_are_not_there_are_refused(reference_path, take_path, tmp_path):
