@@ -32,7 +32,9 @@ def livealign(*arguments, cwd=".", **options):
     words = [*map(str, arguments)]
     if options:
         options = {"capture_output": True, "text": True, "timeout": 240, "cwd": cwd} | options
-        return subprocess.run([*COMMAND, *words], **options)
+        result = subprocess.run([*COMMAND, *words], **options)
+        result.stderr = result.stderr and _without_compiling(result.stderr)
+        return result
     stdout, stderr = io.StringIO(), io.StringIO()
     with (
         chdir(cwd),
@@ -44,7 +46,14 @@ def livealign(*arguments, cwd=".", **options):
     ):
         main()
     code = ending.value.code or 0
-    return subprocess.CompletedProcess(words, code, stdout.getvalue(), stderr.getvalue())
+    return subprocess.CompletedProcess(
+        words, code, stdout.getvalue(), _without_compiling(stderr.getvalue())
+    )
+
+
+def _without_compiling(said):
+    """Whether that is said depends on which tests have run before."""
+    return re.sub(r"Compiling for this machine.*\n", "", said) if isinstance(said, str) else said
 
 
 def start_livealign(*arguments, **options):

@@ -6,7 +6,21 @@ import sys
 from importlib import import_module
 
 import numba
+import numpy as np
 import pytest
+
+from livealign.jit import kernel, on_first_compiling
+from livealign.jit.lanes import (
+    LANES,
+    if_below,
+    lane_max,
+    lane_sum,
+    run_at,
+    runs,
+    spread,
+    unweave,
+    weave,
+)
 
 HELPERS = """
 from typing import NamedTuple
@@ -67,11 +81,11 @@ def test_a_change_in_another_file_never_runs_a_stale_kernel(run, tmp_path):
 
 def test_a_damaged_cache_is_made_again(run, tmp_path):
     run()
-    first, second = (tmp_path / "__pycache__").iterdir()
-    first.write_bytes(b"")
-    code = second.read_bytes()
-    second.write_bytes(code[:400] + bytes(64) + code[464:])  # Within the machine code.
-    assert [run(), run()] == ["1112 compiled", "1112 cached"]
+    (kept,) = (tmp_path / "__pycache__").iterdir()  # A kernel's parts are compiled within it.
+    code = kept.read_bytes()
+    for damaged in b"", code[:400] + bytes(64) + code[464:]:  # That is within the machine code.
+        kept.write_bytes(damaged)
+        assert [run(), run()] == ["1112 compiled", "1112 cached"]
 
 
 def test_a_full_disk_does_not_stop_a_kernel(run, tmp_path):
@@ -90,3 +104,34 @@ def test_kernels_run_with_nowhere_to_be_kept(run, tmp_path, monkeypatch):
     for name in ("HOME", "XDG_CACHE_HOME"):
         monkeypatch.setenv(name, str(blocked))
     assert [run(), run()] == ["1112 compiled"] * 2
+
+
+def test_compiling_is_announced_once_and_a_later_start_is_not(run):
+    told = []
+    for _ in range(2):
+        with on_first_compiling(lambda: told.append("compiling")):
+            run()
+    assert told == ["compiling"]
+
+
+@kernel
+def scramble(values, whole, out):
+    total = spread(0)
+    for j in runs(len(whole) - 3):
+        gap = 2 * values[j + 1] - whole[j] * values[j + 3 - 1]
+        out[j] = if_below(gap, 0.5, abs(gap), 7)
+        total += out[j]
+    last = run_at(len(whole))
+    out[last], out[last + LANES] = weave(total, values[last])
+    odds = unweave(total, values[last])[1]
+    return lane_sum(odds), lane_max(odds)
+
+
+def test_lanes_are_compiled_to_what_numpy_says_of_them():
+    rng = np.random.default_rng(0)
+    values, whole = rng.normal(size=64).astype("f4"), rng.integers(-9, 9, 48, np.int8)
+    found, expected = np.zeros((2, 80), "f4")
+    assert scramble(values, whole, found) == pytest.approx(
+        scramble.py_func(values, whole, expected), rel=1e-5
+    )
+    np.testing.assert_allclose(found, expected, atol=1e-5)

@@ -9,7 +9,9 @@ import numpy as np
 
 from livealign.frames.extractor import RECIPES
 from livealign.jit import kernel
-from livealign.model.emissions import add_frame_products, exponentiate, frame_energies
+from livealign.jit.lanes import runs
+from livealign.model.emissions import add_frame_products, frame_energies, quick_exp
+from livealign.model.products import dot, fill
 from livealign.reference import Reference
 
 
@@ -35,37 +37,39 @@ class EmissionModel:
         self, frames: np.ndarray, firsts: np.ndarray, count: int, *, power: float
     ) -> np.ndarray:
         """Return each frame's likelihood ratios, to a power, at `count` places from its first."""
-        return _rows(
+        rows = np.empty((len(frames), count), np.float32)
+        _fill_rows(
+            rows,
             self._background,
             self._frames,
             self._energies,
             frames,
             firsts,
-            count,
             self.loud_energy,
             power,
         )
+        return rows
 
 
 @kernel
-def _rows(
+def _fill_rows(
+    rows: np.ndarray,
     model: Background,
     frames: np.ndarray,
     energies: np.ndarray,
     live: np.ndarray,
     firsts: np.ndarray,
-    count: int,
     loud_energy: float,
     power: float,
-) -> np.ndarray:
-    rows = np.empty((len(live), count), np.float32)
-    for t, scores in enumerate(rows):
-        half_energy, first = (live[t] * live[t]).sum() / 2, firsts[t]
+) -> None:
+    for t in range(len(rows)):
+        scores, half_energy, first = rows[t], dot(live[t], live[t]) / 2, firsts[t]
         silence = max(model.background_silence_score * loud_energy - half_energy, 0)
-        scores[:] = model.rest_score * loud_energy - model.background_share * half_energy - silence
+        fill(
+            scores, model.rest_score * loud_energy - model.background_share * half_energy - silence
+        )
         add_frame_products(scores, frames, live[t], first)
-        for place in range(max(first, 0), min(first + count, len(frames))):
+        for place in range(max(first, 0), min(first + len(scores), len(frames))):
             scores[place - first] -= np.float32(model.resemblance / 2) * energies[place]
-        scores *= np.float32(power)
-        exponentiate(scores)
-    return rows
+        for j in runs(len(scores)):
+            scores[j] = quick_exp(power * scores[j])

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from livealign.aligner.coarse import contrasts, thin
-from livealign.jit import kernel
+from livealign.jit import allocating_kernel
 from livealign.model.emissions import COARSE_FRAMES
 from livealign.model.parameters import Matching, load_parameters
 from livealign.reference import Reference
@@ -145,7 +145,7 @@ def _best_path(
     return ViterbiPath(path, np.minimum(states, LEFT), is_entry, gains * is_playing)
 
 
-@kernel
+@allocating_kernel
 def _gain(cosine: Any, heard: Any, written: Any, chance: float, usual: float) -> Any:
     """`heard` and `written` are squared lengths. It takes floats or arrays."""
     f32 = np.float32
@@ -154,7 +154,7 @@ def _gain(cosine: Any, heard: Any, written: Any, chance: float, usual: float) ->
     return cosine - f32(1 - _EXCESS_SHARE) * excess - f32(chance) * energy + f32(_REST_GAIN)
 
 
-@kernel
+@allocating_kernel
 def _to_gains(
     cosines: np.ndarray, heard: np.ndarray, written: np.ndarray, chance: float, usual: float
 ) -> None:
@@ -163,7 +163,7 @@ def _to_gains(
             cosines[t, j] = _gain(cosines[t, j], heard[t], written[j], chance, usual)
 
 
-@kernel
+@allocating_kernel
 def _advance(
     scores: np.ndarray, gains: np.ndarray, heard: np.ndarray, last_note: int, cost_scale: float
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -203,7 +203,7 @@ def _advance(
     return moves, exits
 
 
-@kernel
+@allocating_kernel
 def _trace(
     moves: np.ndarray, exits: np.ndarray, places: np.ndarray, state: int, place: int
 ) -> tuple[np.ndarray, int, int]:

@@ -9,6 +9,13 @@ from math import ceil, gcd
 import numpy as np
 
 from livealign.jit import kernel
+from livealign.jit.lanes import (
+    aligned_zeros,
+    in_whole_runs,
+    lane_sum,
+    runs,
+    spread,
+)
 
 # With these, the passband ends near 0.8 of the lower Nyquist frequency and aliases fall by 70 dB.
 _ZERO_CROSSINGS = 16
@@ -29,7 +36,8 @@ class Resampler:
         offsets = ages - half_samples
         taper = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (offsets / half_samples) ** 2, 0)))
         taps = np.sinc(_CUTOFF * offsets / zero_spacing) * taper
-        self._taps = (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
+        self._taps = aligned_zeros(self._up, in_whole_runs(taps.shape[1]))
+        self._taps[:, -taps.shape[1] :] = taps / taps.sum(axis=1, keepdims=True)
         self.reset()
 
     def reset(self) -> None:
@@ -39,21 +47,23 @@ class Resampler:
     def process(self, block: np.ndarray) -> np.ndarray:
         """Convert mono float32 samples."""
         samples = np.concatenate((self._history, block), dtype=np.float32)
-        output, self._phase = _filter(samples, self._taps, self._down, self._phase)
+        output = np.empty(-((self._phase - len(block) * self._up) // self._down), np.float32)
+        _filter(samples, self._taps, *divmod(self._down, self._up), self._phase, output)
+        self._phase += len(output) * self._down - len(block) * self._up
         self._history = samples[len(block) :]
         return output
 
 
 @kernel
-def _filter(samples: np.ndarray, taps: np.ndarray, down: int, phase: int) -> tuple[np.ndarray, int]:
-    up, width = taps.shape
-    end = (len(samples) - width + 1) * up
-    output = np.empty(max((end - phase + down - 1) // down, 0), np.float32)
+def _filter(
+    samples: np.ndarray, taps: np.ndarray, step: int, row_step: int, phase: int, output: np.ndarray
+) -> None:
+    start, row = phase // len(taps), phase % len(taps)
     for n in range(len(output)):
-        recent, weights = samples[phase // up :], taps[phase % up]
-        total = np.float32(0)
-        for i in range(width):
-            total += recent[i] * weights[i]
-        output[n] = total
-        phase += down
-    return output, phase - end
+        total = spread(0)
+        for i in runs(taps.shape[1]):
+            total += samples[i + start] * taps[row][i]
+        output[n] = lane_sum(total)
+        start, row = start + step, row + row_step
+        if row >= len(taps):
+            start, row = start + 1, row - len(taps)

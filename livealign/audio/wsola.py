@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from livealign.jit import kernel
+from livealign.jit import allocating_kernel
 
 # Long enough for two periods of a low note, and short enough that an attack is not heard twice.
 _HOP_SECONDS, _TOLERANCE_SECONDS = 0.02, 0.01
@@ -51,7 +51,7 @@ def wsola(
             yield block
 
 
-@kernel
+@allocating_kernel
 def _best_shift(natural: np.ndarray, around: np.ndarray) -> int:
     """Return where in `around` the sound is most like `natural`; of equals, the middle one."""
     wanted, heard, channels = natural.reshape(-1), around.reshape(-1), natural.shape[1]

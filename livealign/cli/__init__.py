@@ -20,7 +20,7 @@ from livealign.cli import (
     transfer,
 )
 from livealign.cli.stdout import checked_stdout
-from livealign.cli.terminal import say
+from livealign.cli.terminal import notice_of_compiling, say
 from livealign.errors import LivealignError
 
 app = typer.Typer(
@@ -51,7 +51,7 @@ for command in (
 def main() -> None:
     warnings.showwarning = lambda message, *_: say(f"Warning: {message}")
     try:
-        with checked_stdout():
+        with checked_stdout(), notice_of_compiling():
             app(prog_name="livealign")
     except LivealignError as error:
         say(f"Error: {error}")

@@ -3,10 +3,12 @@
 import re
 import signal
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from livealign.jit import on_first_compiling
 
 
 class _Console(Console):
@@ -35,6 +37,12 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     with Progress(*columns, console=console, transient=True, disable=hidden) as progress:
         task = progress.add_task(label, total=1.0)
         yield lambda done: progress.update(task, completed=done)
+
+
+def notice_of_compiling() -> AbstractContextManager[None]:
+    return on_first_compiling(
+        lambda: say("Compiling for this machine. That takes some ten seconds, and only once.")
+    )
 
 
 @contextmanager

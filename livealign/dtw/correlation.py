@@ -7,7 +7,7 @@ from livealign.dtw.costs import checked_pair
 from livealign.dtw.memory import require_memory
 from livealign.dtw.warp import Warp
 from livealign.errors import InputError
-from livealign.jit import kernel
+from livealign.jit import allocating_kernel
 
 _MIN_FRAMES = 3  # Any two points lie on a line, so their correlation says nothing.
 _FLAT = 1e-18  # A share of a piece's energy: what rounding leaves of a constant's variance.
@@ -82,7 +82,7 @@ def _path(places: np.ndarray, count: int) -> np.ndarray:
     return np.column_stack((rows, columns))
 
 
-@kernel
+@allocating_kernel
 def _best_borders(
     x: np.ndarray, y: np.ndarray, borders: np.ndarray, give: int
 ) -> tuple[np.ndarray, float, int]:
@@ -107,7 +107,7 @@ def _best_borders(
     return moved, costs[last, len(y) - 1], cells
 
 
-@kernel
+@allocating_kernel
 def _correlation(piece: np.ndarray, y: np.ndarray, start: int, end: int) -> float:
     """Correlate a piece with `y` from `start` to `end`, stretched to it. Flat fits only flat."""
     count, step = len(piece), (end - start) / (len(piece) - 1)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from livealign.dtw.diagonals import Diagonals
-from livealign.dtw.distances import distances, tiled
+from livealign.dtw.distances import distances, in_rows
 from livealign.dtw.memory import allocate
 from livealign.dtw.regions import Shape, Spans
 from livealign.errors import InputError
@@ -41,7 +41,7 @@ class Costs(Protocol):
     def shape(self) -> Shape: ...
 
     def along(self, diagonals: Diagonals) -> np.ndarray:
-        """Return the costs of a run of diagonals."""
+        """Return the costs of a run of diagonals, in their `room`."""
 
 
 class MatrixCosts:
@@ -58,7 +58,8 @@ class MatrixCosts:
         self.shape: Shape = self._matrix.shape
 
     def along(self, diagonals: Diagonals) -> np.ndarray:
-        costs: np.ndarray = np.add(diagonals.view(self._matrix), self._offset, order="C")
+        costs = diagonals.room(self._matrix.dtype)
+        np.add(diagonals.view(self._matrix), self._offset, out=diagonals.within(costs))
         return costs
 
 
@@ -72,21 +73,22 @@ class FrameCosts:
         self._frames = normalised(x, metric), normalised(y, metric)
 
     @cached_property
-    def _tiles(self) -> tuple[np.ndarray, np.ndarray]:
+    def _rows(self) -> tuple[np.ndarray, np.ndarray]:
         # Along a diagonal x goes forwards and y backwards; now both go forwards in memory.
-        return tiled(self._frames[0]), tiled(self._frames[1][::-1])
+        return in_rows(self._frames[0]), in_rows(self._frames[1][::-1])
 
     def along(self, diagonals: Diagonals) -> np.ndarray:
-        first, lows, highs = diagonals
-        x, y = self._tiles
-        return distances(x, y, self.shape[1] - 1 - first, lows, highs, *self._formula)
+        first, lows, _ = diagonals
+        (x, y), costs = self._rows, diagonals.room(self._frames[0].dtype)
+        distances(x, y, lows[0], lows[0] + self.shape[1] - 1 - first, *self._formula, costs)
+        return costs
 
 
 def as_matrix(costs: Costs) -> np.ndarray:
     """Return all of `costs`, with a row for each frame of x."""
     matrix = allocate(math.prod(costs.shape), np.float64).reshape(costs.shape)
     for block in Diagonals.of(Spans.whole(costs.shape), costs.shape[1]).blocks():
-        np.copyto(block.view(matrix), costs.along(block), where=block.mask())
+        np.copyto(block.view(matrix), block.within(costs.along(block)), where=block.mask())
     return matrix
 
 

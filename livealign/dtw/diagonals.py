@@ -9,11 +9,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
+from numpy.typing import DTypeLike
 
 from livealign.dtw.regions import Spans
+from livealign.jit.lanes import aligned_empty, in_whole_runs
 
 # Enough to use each frame many times while it is in the cache, and to hide Python's overhead.
-_BLOCK_DIAGONALS = 64
+BLOCK_DIAGONALS = 32
 
 
 class Diagonals(NamedTuple):
@@ -35,9 +37,21 @@ class Diagonals(NamedTuple):
         return cls(0, lows, np.searchsorted(rows + spans.starts, numbers, "right"))
 
     def blocks(self) -> Iterator["Diagonals"]:
-        for first in range(0, len(self.lows), _BLOCK_DIAGONALS):
-            run = slice(first, first + _BLOCK_DIAGONALS)
+        for first in range(0, len(self.lows), BLOCK_DIAGONALS):
+            run = slice(first, first + BLOCK_DIAGONALS)
             yield Diagonals(self.first + first, self.lows[run], self.highs[run])
+
+    def room(self, dtype: DTypeLike) -> np.ndarray:
+        """Return an array for these diagonals' values, which kernels may use in whole runs."""
+        shape = in_whole_runs(len(self.lows)) + 1, in_whole_runs(self._width + 1)
+        return aligned_empty(*shape, dtype=dtype)
+
+    def within(self, room: np.ndarray) -> np.ndarray:
+        return room[: len(self.lows), : self._width]
+
+    @property
+    def _width(self) -> int:
+        return max(self.highs.item(-1) - self.lows.item(0), 0)
 
     def view(self, matrix: np.ndarray) -> np.ndarray:
         """Return these diagonals of a C-contiguous matrix, without a copy."""

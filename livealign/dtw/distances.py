@@ -1,70 +1,51 @@
 """The distance kernel, and the layout in memory that lets it run on whole vectors."""
 
-import math
+from math import sqrt
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from livealign.dtw.diagonals import BLOCK_DIAGONALS
 from livealign.jit import kernel
+from livealign.jit.lanes import LANES, aligned_zeros, in_odd_runs, runs, spread
 
-# This many dimensions are summed in registers, so that chroma takes a single pass.
-_GROUP_DIMENSIONS = 12
-# So many frames of both sequences stay in the first-level cache for a whole block of diagonals.
-_TILE_FRAMES = 128
-# A tile also holds the next one's frames, so that a run may begin anywhere in it.
-_HELD_FRAMES = 2 * _TILE_FRAMES
-_CACHE_LINE_BYTES = 64
+_MARGIN = BLOCK_DIAGONALS + 2 * LANES  # The corners of a block lie outside the table.
+# Two diagonals are computed together. So far apart, they share most of their loads of y, too.
+_APART = 4
 
 
-def tiled(frames: np.ndarray) -> np.ndarray:
-    """Return `(tiles, groups, values)`; a group's values are its dimensions, one after another."""
-    tiles = math.ceil(len(frames) / _TILE_FRAMES)
-    groups = math.ceil(frames.shape[1] / _GROUP_DIMENSIONS)
-    padded = np.zeros(((tiles + 1) * _TILE_FRAMES, groups * _GROUP_DIMENSIONS), frames.dtype)
-    padded[: len(frames), : frames.shape[1]] = frames
-    windows = sliding_window_view(padded, _HELD_FRAMES, axis=0)[::_TILE_FRAMES]
-    # Begin on a cache line, because a vector that straddles two takes twice as long to load.
-    room = np.empty(windows.size + _CACHE_LINE_BYTES, frames.dtype)
-    aligned = room[-room.ctypes.data % _CACHE_LINE_BYTES // room.itemsize :][: windows.size]
-    aligned.reshape(windows.shape)[:] = windows
-    return aligned.reshape(tiles, groups, -1)
+def in_rows(frames: np.ndarray) -> np.ndarray:
+    """Return a row for each dimension, with a margin at both ends."""
+    width = in_odd_runs(len(frames) + 2 * _MARGIN)
+    rows = aligned_zeros(frames.shape[1], width, dtype=frames.dtype)
+    rows[:, _MARGIN : _MARGIN + len(frames)] = frames.T
+    return rows
 
 
 @kernel
 def distances(
     x: np.ndarray,
     y: np.ndarray,
-    shift: int,
-    lows: np.ndarray,
-    highs: np.ndarray,
+    x_first: int,
+    y_first: int,
     squared: bool,
     root: bool,
     scale: np.floating,
     offset: np.floating,
-) -> np.ndarray:
-    """Return, at `[k, i - lows[0]]`, the distance from frame `i` of x to `i + shift - k` of y.
+    costs: np.ndarray,
+) -> None:
+    """Fill `costs[k, i]` with the distance from frame `x_first + i` of x to `y_first + i - k` of y.
 
-    Both sequences are `tiled`. Row `k` is computed for `i` from `lows[k]` up to `highs[k]`.
+    Both are `in_rows`. `costs` is a block's `room`.
     """
-    costs = np.empty((len(lows), highs[-1] - lows[0]), x.dtype)
-    for tile in range(lows[0] // _TILE_FRAMES, math.ceil(highs[-1] / _TILE_FRAMES)):
-        for group in range(x.shape[1]):
-            is_last = group == x.shape[1] - 1
-            for k in range(len(lows)):
-                i = max(lows[k], tile * _TILE_FRAMES)
-                count = min(highs[k], (tile + 1) * _TILE_FRAMES) - i
-                if count <= 0:
-                    continue
-                j = i + shift - k
-                xs = x[tile, group, i % _TILE_FRAMES :]
-                ys = y[j // _TILE_FRAMES, group, j % _TILE_FRAMES :]
-                cells = costs[k, i - lows[0] :]
-                for n in range(count):
-                    total = cells[n] if group else x.dtype.type(0)
-                    for dimension in range(_GROUP_DIMENSIONS):
-                        gap = xs[dimension * _HELD_FRAMES + n] - ys[dimension * _HELD_FRAMES + n]
-                        total += gap * gap if squared else abs(gap)
-                    if is_last:
-                        total = offset + scale * (np.sqrt(total) if root else total)
-                    cells[n] = total
-    return costs
+    for i in runs(costs.shape[1]):
+        for pair in range(len(costs) // 2):
+            k = pair // _APART * 2 * _APART + pair % _APART
+            upper = lower = spread(offset - offset)
+            here, there = i + (_MARGIN + x_first), i + (_MARGIN + y_first - k)
+            for dimension in range(len(x)):
+                own, others = x[dimension][here], y[dimension]
+                upper_gap, lower_gap = own - others[there], own - others[there - _APART]
+                upper += upper_gap * upper_gap if squared else abs(upper_gap)
+                lower += lower_gap * lower_gap if squared else abs(lower_gap)
+            costs[k][i] = offset + scale * (sqrt(upper) if root else upper)
+            costs[k + _APART][i] = offset + scale * (sqrt(lower) if root else lower)

@@ -15,7 +15,8 @@ from livealign.dtw.ends import Slack
 from livealign.dtw.memory import allocate
 from livealign.dtw.regions import Spans
 from livealign.dtw.steps import Steps
-from livealign.jit import kernel
+from livealign.jit import allocating_kernel, kernel
+from livealign.jit.lanes import LANES, if_below, run_at, runs, spread
 
 Progress = Callable[[float], None]
 
@@ -88,11 +89,11 @@ class Sweep:
         self.table = allocate(rows * columns * keep_table, np.float64).reshape(-1, columns)
         self.table.fill(np.inf)
         reach = int(max(move.x_frames + move.y_frames for step in steps for move in step))
-        ring = 1 << reach.bit_length()  # A power of two: a division would stop vectorising.
+        ring = 1 << reach.bit_length()  # A power of two: a division would be slow.
         self._state = _State(
-            totals=np.full((1 + len(inner), ring, ring + rows), np.inf),
+            totals=np.full((1 + len(inner), ring, ring + rows + LANES), np.inf),
             tips=np.full((len(lows), 2), np.inf),
-            choices=allocate(self.cells, np.uint8),
+            choices=allocate(self.cells + LANES, np.uint8),
             offsets=cells_after - highs,
             table=self.table,
         )
@@ -140,7 +141,9 @@ def _accumulate(
         low, high = lows[k - first], highs[k - first]
         now, left = k % ring, ring + low
         # What the ring held before must not pass for a cell at the edge of the region.
-        totals[:, now, low:left] = np.inf
+        for layer in range(len(totals)):
+            for n in range(low, left):
+                totals[layer, now, n] = np.inf
         if low == high:
             continue
         local = costs[k - first, low - lows[0] : high - lows[0]]
@@ -152,18 +155,17 @@ def _accumulate(
             for n in range(len(local)):
                 after[n] = before[n] + weight * local[n]
 
-        for n in range(len(local)):
-            lowest, choice = np.inf, _START
+        for n in runs(len(local)):
+            lowest, choice = spread(np.inf), spread(float(_START))
             # The length of a tuple is part of its type, so this loop is unrolled.
             for step in range(len(last)):
                 layer, rows_back, diagonals_back, weight = last[step]
-                # Unsigned indices spare a test for negative ones, which would stop vectorising.
-                then = np.uint64((k - diagonals_back) & (ring - 1))
-                place = np.uint64(left - rows_back + n)
-                total = totals[layer, then, place] + weight * local[n]
-                if total < lowest:
-                    lowest, choice = total, step + 1
+                before = totals[layer, (k - diagonals_back) & (ring - 1)]
+                total = before[n + (left - rows_back)] + spread(weight) * local[n]
+                choice = if_below(total, lowest, step + 1, choice)
+                lowest = min(total, lowest)
             best[n], chosen[n] = lowest, choice
+        best[run_at(len(local))] = spread(np.inf)  # The last run has reached past the region.
 
         tip = high - low - 1
         skipped = k * skipped_frame_cost  # A path that starts here leaves out k frames.
@@ -177,7 +179,7 @@ def _accumulate(
                 table[row, k - row] = best[row - low]
 
 
-@kernel
+@allocating_kernel
 def _trace_back(
     row: int,
     column: int,

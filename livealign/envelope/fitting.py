@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from livealign.jit import kernel
+from livealign.jit import allocating_kernel
 
 _BENDS = 1, 2, 4
 _PEAK, _SUSTAIN, _DROOPED, _SILENCE = range(4)
@@ -59,7 +59,7 @@ def _tremolo(envelope: np.ndarray, curve: np.ndarray, frame_rate: float) -> np.n
     return np.asarray(1 + wobble * is_tremolo)
 
 
-@kernel
+@allocating_kernel
 def _descend(
     envelope: np.ndarray, corners: np.ndarray, owners: np.ndarray, bend: int, curve: np.ndarray
 ) -> None:
@@ -85,7 +85,7 @@ def _descend(
     _draw(envelope, corners, owners, bend, curve)
 
 
-@kernel
+@allocating_kernel
 def _draw(
     envelope: np.ndarray, corners: np.ndarray, owners: np.ndarray, bend: int, curve: np.ndarray
 ) -> None:
@@ -119,7 +119,7 @@ def _draw(
             shares[i] = right + shares[i] * (left - right)
 
 
-@kernel
+@allocating_kernel
 def _solve(products: np.ndarray, sums: np.ndarray) -> np.ndarray:
     """Solve the normal equations by Gauss-Seidel, which can keep the peak above the sustain."""
     levels = np.zeros(4)
@@ -133,7 +133,7 @@ def _solve(products: np.ndarray, sums: np.ndarray) -> np.ndarray:
     return levels
 
 
-@kernel
+@allocating_kernel
 def _squared_error(envelope: np.ndarray, curve: np.ndarray) -> float:
     total = 0.0
     for i in range(len(envelope)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from livealign.jit import kernel
+from livealign.jit import allocating_kernel
 
 FRAME_RATE_HZ = 200
 
@@ -126,7 +126,7 @@ def _peaks(spectra: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray, n
     return frames, bins + 1.0 + shift, np.exp(top + shift * (above - below) / 4)
 
 
-@kernel
+@allocating_kernel
 def _join(frames: np.ndarray, bins: np.ndarray, reach: float) -> np.ndarray:
     """Number each peak's track. A peak continues the nearest track, if it is the nearest to it."""
     tracks, count = np.empty(len(frames), np.int64), 0
@@ -151,7 +151,7 @@ def _join(frames: np.ndarray, bins: np.ndarray, reach: float) -> np.ndarray:
     return tracks
 
 
-@kernel
+@allocating_kernel
 def _nearest(rising: np.ndarray, value: float) -> int:
     above = int(np.searchsorted(rising, value))
     is_below = above == len(rising) or (above and value - rising[above - 1] < rising[above] - value)

@@ -13,7 +13,7 @@ import numpy as np
 
 from livealign.errors import InputError, prefixed
 from livealign.files.inputs import read_whole
-from livealign.jit import kernel
+from livealign.jit import allocating_kernel
 
 _MAX_MIDI_MEGABYTES = 4  # An opera has about one.
 _SYSEX, _ESCAPE, _META = 0xF0, 0xF7, 0xFF
@@ -112,7 +112,7 @@ def _seconds(
     return np.cumsum(np.diff(ticks, prepend=0) * (before_each * 1e-6 / division))
 
 
-@kernel
+@allocating_kernel
 def _parse(data: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, int, bool]:
     """Return rows of tick, track, status, first, second and size, as in `MidiEvents`.
 
@@ -152,7 +152,7 @@ def _parse(data: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, int, bool]:
     return rows[:count], 0, lacks_status
 
 
-@kernel
+@allocating_kernel
 def _variable_number(data: np.ndarray, at: int) -> tuple[int, int]:
     """Return a number of seven bits a byte, or -1 if it is too long, and the place after it."""
     number = 0
@@ -163,7 +163,7 @@ def _variable_number(data: np.ndarray, at: int) -> tuple[int, int]:
     return -1, at
 
 
-@kernel
+@allocating_kernel
 def _is_padding(rest: np.ndarray) -> bool:
     """After its end, a track may hold zeros, or a few bytes that are too few to be a note."""
     for value in rest:

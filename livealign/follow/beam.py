@@ -7,25 +7,33 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from livealign.frames.describer import transpose
-from livealign.jit import kernel
+from livealign.jit import as_record, kernel
+from livealign.jit.lanes import (
+    aligned_zeros,
+    lane_sum,
+    runs,
+    spread,
+)
 from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES, SURE
 from livealign.model.embedding import OCTAVE_BANDS, rotate
 from livealign.model.emissions import (
     COARSE_FRAMES,
     Emissions,
     Written,
-    likelihoods,
+    fill_likelihoods,
     pitch_evidence,
 )
 from livealign.model.forward import forward_step
 from livealign.model.parameters import Reading
 from livealign.model.piece import Piece
 from livealign.model.prior import KEYS
+from livealign.model.products import dot
 from livealign.model.states import STATES, probability_near, quantile, slide
 from livealign.model.transitions import Transitions, initial_distribution, initial_mean_tempo
 
 _WIDTH = 512  # In frames: more than the search can tell apart.
 _MIDDLE = _WIDTH // 2
+_FIRST_GUESS = np.exp(-np.abs(np.arange(_WIDTH) - _MIDDLE) / COARSE_FRAMES).clip(1e-12)
 # The statistics are running means, over a tenth of a second up to several seconds.
 RATES = 0.1 / 4.0 ** np.arange(4, dtype=np.float32)
 STATISTICS = len(RATES), 12
@@ -39,6 +47,9 @@ class _Memory(NamedTuple):
     mean_tempo: np.ndarray
     statistics: np.ndarray
     octave_fits: np.ndarray
+    # Room to work in.
+    rows: np.ndarray
+    padded: np.ndarray
 
 
 class Beam:
@@ -67,29 +78,28 @@ class Beam:
         self.place = self.leading_edge = place
         self.trailing_edge, self.log_evidence = place - COARSE_FRAMES, 0.0
         self.frames, self._tuned_frames, self._first = 0, 0.0, round(place) - _MIDDLE
-        self.statistics, transitions = (
-            np.zeros(STATISTICS, np.float32),
-            piece.parameters.transitions,
-        )
-        prior = np.exp(-np.abs(np.arange(_WIDTH) - _MIDDLE) / COARSE_FRAMES).clip(1e-12)
-        marginal = (prior / prior.sum()).astype(np.float32)
-        posterior = initial_distribution(STATES, transitions, marginal, held, log(tempo))
+        self.statistics = np.zeros(STATISTICS, np.float32)
+        parameters, transitions = piece.parameters, piece.parameters.transitions
+        emissions, reading = as_record(parameters.emissions), as_record(parameters.reading)
+        self._model = emissions, as_record(transitions), reading, piece.written
+        marginal = aligned_zeros(_WIDTH)
+        marginal += _FIRST_GUESS / _FIRST_GUESS.sum()
+        posteriors = aligned_zeros(2, len(STATES.tempi) + 1, _WIDTH)
+        posteriors[0] = initial_distribution(STATES, transitions, marginal, held, log(tempo))
         self._memory = _Memory(
-            np.stack((posterior, posterior)),
+            posteriors,
             marginal,
             initial_mean_tempo(transitions, log(tempo)),
             self.statistics,
             np.zeros(3),
+            aligned_zeros(8, _WIDTH),
+            aligned_zeros(3 * _WIDTH),
         )
 
     def step(self, frame: np.ndarray, vector: np.ndarray) -> None:
         """Take a live frame and its embedding."""
-        parameters = self.piece.parameters
         self._first, places, (self.tempo, self.held, self.log_evidence), pitch = _step(
-            parameters.emissions,
-            parameters.transitions,
-            parameters.reading,
-            self.piece.written,
+            *self._model,
             self._memory,
             frame,
             vector,
@@ -119,7 +129,7 @@ class Beam:
     @property
     def fits(self) -> np.ndarray:
         """By how much the frames and the embedding have lately fitted better than chance."""
-        return np.asarray(self.statistics[1, 8:10] - self.statistics[1, 6:8])
+        return np.subtract(self.statistics[1, 8:10], self.statistics[1, 6:8])
 
     def _retune(self, sharpness: float, fit: float, octaves: int) -> None:
         limits, reading = self.piece.limits, self.piece.parameters.reading
@@ -127,9 +137,12 @@ class Beam:
             self._tuned_frames += fit  # Each frame counts by how well it fits.
             gain = reading.first_gain / (1 + self._tuned_frames / reading.settling_frames)
             self.semitones = limits.clip(self.semitones + max(gain, reading.least_gain) * sharpness)
-        moved = self.semitones + KEYS * octaves
-        if octaves and self.frames > PASSAGE_FRAMES and limits.allows(moved):
-            self.semitones = moved
+        if (
+            octaves
+            and self.frames > PASSAGE_FRAMES
+            and limits.allows(self.semitones + KEYS * octaves)
+        ):
+            self.semitones += KEYS * octaves
             self._memory.octave_fits[:] = 0
 
 
@@ -140,22 +153,29 @@ def _step(
     reading: Reading,
     written: Written,
     memory: _Memory,
-    frame: np.ndarray,
-    vector: np.ndarray,
+    heard_frame: np.ndarray,
+    heard_vector: np.ndarray,
     semitones: float,
     first: int,
     turn: int,
 ) -> tuple[int, tuple[float, float, float], tuple[float, float, float], tuple[float, float, int]]:
     """Return the new first place, three places, the motion and evidence, and the pitch's fit."""
     previous, posterior = memory.posteriors[turn], memory.posteriors[1 - turn]
-    frame, vector, marginal = (
-        transpose(frame, semitones),
-        rotate(vector, semitones),
-        memory.marginal,
-    )
-    rows = likelihoods(emissions, written, frame, vector, first, _WIDTH)
+    marginal, rows, padded = memory.marginal, memory.rows, memory.padded
+    frame, vector = rows[-2, : len(heard_frame)], rows[-1, : heard_vector.size]
+    transpose(heard_frame, semitones, frame)
+    rotate(heard_vector, semitones, vector)
+    fill_likelihoods(rows, emissions, written, frame, vector, first)
     evidence, tempo, held, deviation = forward_step(
-        STATES, transitions, memory.mean_tempo, previous, posterior, marginal, rows[0], rows[1]
+        STATES,
+        transitions,
+        memory.mean_tempo,
+        previous,
+        posterior,
+        marginal,
+        rows[0],
+        rows[1],
+        padded,
     )
     places = _read(reading, marginal, first)
     median = round(places[1]) - first
@@ -164,7 +184,7 @@ def _step(
     )
     pitch = _compare_pitches(reading, memory.octave_fits, written.frames, frame, first + median)
     if abs(median - _MIDDLE) >= COARSE_FRAMES:
-        slide(posterior, marginal, median - _MIDDLE)
+        slide(posterior, marginal, median - _MIDDLE, padded)
         first += median - _MIDDLE
     return first, places, (tempo, held, evidence), pitch
 
@@ -192,27 +212,27 @@ def _add_statistics(
     tempo_deviation: float,
 ) -> None:
     """What the posterior fits is only telling beside what any place of the beam would."""
-    frame_fit = vector_fit = frame_chance = vector_chance = likelihood = np.float32(0)
-    for j in range(_WIDTH):
-        likelihood += rows[0, j]
-        frame_chance += rows[2, j]
-        vector_chance += rows[3, j]
-        frame_fit += marginal[j] * rows[2, j]
-        vector_fit += marginal[j] * rows[3, j]
-    now = [
+    frame_fit = vector_fit = frame_chance = vector_chance = likelihood = spread(0)
+    for j in runs(_WIDTH):
+        likelihood += rows[0][j]
+        frame_chance += rows[2][j]
+        vector_chance += rows[3][j]
+        frame_fit += marginal[j] * rows[2][j]
+        vector_fit += marginal[j] * rows[3][j]
+    now = (
         log_evidence,
         held,
         tempo_deviation,
-        np.log(likelihood / _WIDTH),
-        (frame * frame).sum(),
-        (vector * vector).sum(),
-        frame_chance / _WIDTH,
-        vector_chance / _WIDTH,
-        frame_fit,
-        vector_fit,
+        log(lane_sum(likelihood) / _WIDTH),
+        dot(frame, frame),
+        dot(vector, vector),
+        lane_sum(frame_chance) / _WIDTH,
+        lane_sum(vector_chance) / _WIDTH,
+        np.float64(lane_sum(frame_fit)),
+        np.float64(lane_sum(vector_fit)),
         probability_near(marginal, median, COARSE_FRAMES),
         probability_near(marginal, median, PLACE_FRAMES),
-    ]
+    )
     for scale in range(len(means)):
         for i in range(len(now)):
             means[scale, i] += RATES[scale] * (now[i] - means[scale, i]) + np.float32(1e-20)
@@ -223,10 +243,11 @@ def _compare_pitches(
     reading: Reading, octave_fits: np.ndarray, frames: np.ndarray, frame: np.ndarray, place: int
 ) -> tuple[float, float, int]:
     """Return how sharp the frame is, how well it fits, and by how many octaves it is out."""
+    best = 0
     for row in range(3):
         fit = pitch_evidence(frames, frame, place, (row - 1) * OCTAVE_BANDS)
         octave_fits[row] += RATES[-1] * (fit - octave_fits[row]) + 1e-20
-    best = np.argmax(octave_fits)
+        best = row if octave_fits[row] > octave_fits[best] else best
     is_better = octave_fits[best] > (1 + reading.octave_margin) * octave_fits[1]
     sharpness = pitch_evidence(frames, frame, place, 1) - pitch_evidence(frames, frame, place, -1)
-    return sharpness, pitch_evidence(frames, frame, place, 0), int(best - 1) * is_better
+    return sharpness, pitch_evidence(frames, frame, place, 0), (best - 1) * is_better

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from livealign.frames.bands import SILENCE_DB
 from livealign.frames.describer import frame_size, pack
 from livealign.frames.extractor import RECIPES, Content, Extractor
-from livealign.jit import kernel
-from livealign.model.embedding import AGES, embed
+from livealign.model.embedding import AGES, Embedder
 from livealign.model.emissions import EMBEDDING_FRAMES
 from livealign.model.parameters import load_parameters
 
@@ -17,36 +17,33 @@ _LAST = np.array([AGES[-1] - 1])
 class Heard(NamedTuple):
     frame: np.ndarray
     vector: np.ndarray  # Its embedding.
+    level_db: float = SILENCE_DB
 
 
 class Ear:
-    """Turns each hop of samples into a frame, and keeps its level in `level_db`."""
+    """Turns samples into frames, and embeds every few of those."""
 
     def __init__(self, content: Content, *, sample_rate_hz: int) -> None:
-        recipe, self._net = RECIPES[content], load_parameters(content).net
-        self._extractor = Extractor(recipe, sample_rate_hz=sample_rate_hz)
-        self._recent = np.zeros((AGES[-1], frame_size(len(recipe.centres_hz))), np.int8)
+        self._extractor = Extractor(RECIPES[content], sample_rate_hz=sample_rate_hz)
+        self._size = frame_size(len(RECIPES[content].centres_hz))
+        self._embedder = Embedder(load_parameters(content).net, self._size)
         self.reset()
 
     def reset(self) -> None:
         self._extractor.reset()
-        self._recent[:] = self._frames = 0
+        self._packed, self._frames = np.zeros((AGES[-1], self._size), np.int8), 0
+        self._unpacked: list[np.ndarray] = []
 
-    def process(self, hop: np.ndarray) -> Heard:
-        frames, levels_db = self._extractor.process(hop)
-        _append(self._recent, frames)
-        if self._frames % EMBEDDING_FRAMES == 0:
-            self._vector = embed(self._net, self._recent, _LAST)[0]
-        self._frames += 1
-        self.level_db: float = levels_db.item()
-        return Heard(frames[0], self._vector)
-
-
-@kernel
-def _append(recent: np.ndarray, frames: np.ndarray) -> None:
-    values, packed = recent.reshape(-1), pack(frames)[0]
-    later = values[len(packed) :]
-    for i in range(len(later)):
-        values[i] = later[i]
-    for i in range(len(packed)):
-        recent[-1, i] = packed[i]
+    def process(self, samples: np.ndarray) -> list[Heard]:
+        frames, levels_db = self._extractor.process(samples)
+        heard = []
+        for t, level_db in enumerate(levels_db.tolist()):
+            self._unpacked.append(frame := frames[t])
+            if self._frames % EMBEDDING_FRAMES == 0:
+                kept = self._packed[len(self._unpacked) :]
+                self._packed = np.concatenate((kept, pack(np.array(self._unpacked))))
+                self._vector = self._embedder.embed(self._packed, _LAST)[0]
+                self._unpacked.clear()
+            self._frames += 1
+            heard.append(Heard(frame, self._vector, level_db))
+        return heard

@@ -1,6 +1,6 @@
 """The follower, as programs use it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf, isfinite
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from livealign.audio.mixing import Mixer
+from livealign.audio.pcm import BLOCK_SAMPLES
 from livealign.errors import InputError
 from livealign.follow.ear import Ear
 from livealign.follow.playhead import Playhead
@@ -74,11 +75,10 @@ class Follower:
         self._playhead = Playhead(self._tracker)
         # Not public: the seconds at which it waits for each piece.
         self.tops = [each.seconds_at(each.span.top) for each in pieces]
-        self._hop = np.zeros(self._sample_rate // FRAME_RATE_HZ + 1, np.float32)
         self.grids = [each.beats for each in references]  # Nor these, which a show may replace.
         self._mixer = Mixer(self._sample_rate)
         self.reset()
-        self.process(self._hop)  # A frame calls every kernel.
+        self.process(np.zeros(self._samples_in(1)))  # A frame calls every kernel.
         self.reset()
 
     @property
@@ -94,9 +94,10 @@ class Follower:
         self._tracker.order.clear()
         self._tracker.expect(Expectation(Mode.BEFORE, self._tracker.top_of(0)))
         self._playhead.reset()
-        self._frames = self._hop_filled = 0
-        self._is_held = False
-        self._report(SILENCE_DB)
+        self._frames = self._samples = 0
+        self._unheard: list[np.ndarray] = []  # They complete no frame yet.
+        self._is_held, self._level_db = False, SILENCE_DB
+        self._report()
 
     def rewind(self) -> None:
         """Wait at the start of the present piece, as after `reset`, but let `live_time` run on."""
@@ -169,22 +170,29 @@ class Follower:
             `(samples,)` or `(samples, channels)`, of any length. Channels are mixed. Floats have
             a full scale of 1, and integers that of their type.
         """
-        self.positions(block)
-        return self._position
+        return self._report() if list(self._follow(block)) else self._position
 
     def positions(self, block: ArrayLike) -> list[Position]:
         """Like `process`, but return a position for every 10 ms frame that the block completes."""
-        samples, positions = self._mixer.process(block), []
-        while len(samples):
-            hop_samples = self._samples_in(self._frames + 1) - self._samples_in(self._frames)
-            taken = samples[: hop_samples - self._hop_filled]
-            self._hop[self._hop_filled : self._hop_filled + len(taken)] = taken
-            self._hop_filled += len(taken)
-            samples = samples[len(taken) :]
-            if self._hop_filled == hop_samples:
-                self._step(self._hop[:hop_samples])
-                positions.append(self._position)
-        return positions
+        return [self._report() for _ in self._follow(block)]
+
+    def _follow(self, block: ArrayLike) -> Iterator[None]:
+        """Stop after each frame."""
+        samples = self._mixer.process(block)
+        self._unheard.append(samples)
+        self._samples += len(samples)
+        if self._samples < self._samples_in(self._frames + 1):
+            return
+        samples = np.concatenate(self._unheard) if len(self._unheard) > 1 else samples
+        self._unheard.clear()
+        for start in range(0, len(samples), BLOCK_SAMPLES):
+            some = samples[start : start + BLOCK_SAMPLES]
+            for sounds in zip(*[ear.process(some) for ear in self._ears.values()], strict=True):
+                self._frames, self._level_db = self._frames + 1, sounds[0].level_db
+                if not self._is_held:
+                    self._tracker.step(dict(zip(self._ears, sounds, strict=True)))
+                    self._playhead.step()
+                yield
 
     def _index_of(self, piece: int) -> int:
         if piece not in range(1, len(self._pieces) + 1):
@@ -201,25 +209,17 @@ class Follower:
     def _expect(self, expectation: Expectation) -> None:
         self._tracker.expect(expectation)
         self._playhead.come_home()
-        self._report(self._position.level_db)
+        self._report()
 
     def _samples_in(self, frames: int) -> int:
         return -(-frames * self._sample_rate // FRAME_RATE_HZ)
 
-    def _step(self, hop: np.ndarray) -> None:
-        heard = {content: ear.process(hop) for content, ear in self._ears.items()}
-        self._frames, self._hop_filled = self._frames + 1, 0
-        if not self._is_held:
-            self._tracker.step(heard)
-            self._playhead.step()
-        self._report(next(iter(self._ears.values())).level_db)
-
-    def _report(self, level_db: float) -> None:
+    def _report(self) -> Position:
         playhead, home = self._playhead, self._tracker.expectation.home
         number, played = playhead.piece, playhead.played
         piece = self._pieces[number]
-        known = (each.semitones for each in (home, played) if each.piece == number)
-        semitones = next(known, piece.limits.first_guess)
+        known = home if home.piece == number else played
+        semitones = known.semitones if known.piece == number else piece.limits.first_guess
         key, seconds = piece.limits.key_of(semitones), piece.seconds_at(playhead.place)
         tempo, grid = playhead.tempo * piece.pace_at(playhead.place), self.grids[number]
         bar, beat, phase, bpm = grid.count_at(seconds, tempo) if grid else NO_COUNT
@@ -232,7 +232,7 @@ class Follower:
             state=State.HOLDING if self._is_held else playhead.state,
             key=key,
             tuning_cents=100 * (semitones - key),
-            level_db=level_db,
+            level_db=self._level_db,
             jumps=playhead.jumps,
             piece=number + 1,
             bar=bar,
@@ -240,6 +240,7 @@ class Follower:
             phase=phase,
             bpm=bpm,
         )
+        return self._position
 
 
 def _for_each(references: Sequence[Reference], option: Any) -> Sequence[Any]:

@@ -38,6 +38,8 @@ class Forks:
     @property
     def undecided_place(self) -> float:
         """What lies beyond this may not be what is being played."""
+        if not self._rivals:
+            return inf
         unsure = (each.origin for each in self._rivals if each.log_odds > -_SURE_LOG_ODDS)
         return min((x for x in unsure if self._beam.place < x + NEAR_FRAMES), default=inf)
 
@@ -45,7 +47,7 @@ class Forks:
         """Take the frame that the beam has just had. Return the way that has won, if one has."""
         beam = self._beam
         for each in self._rivals:
-            each.beam.step(*heard)
+            each.beam.step(heard.frame, heard.vector)
             if beam.leading_edge > each.origin or each.beam.leading_edge > each.target:
                 each.log_odds += (each.beam.log_evidence - beam.log_evidence) / _FRAMES_PER_VERDICT
         while self._ahead and beam.place > self._ahead[-1].origin - PLACE_FRAMES:

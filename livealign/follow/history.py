@@ -1,24 +1,42 @@
 """The last ten seconds, aligned backwards from a hypothesis: how well, and since when, it fits."""
 
+from itertools import pairwise
+from math import inf, log
 from typing import NamedTuple
 
 import numpy as np
 
 from livealign.follow.search import STEPS, step_probabilities
-from livealign.frames.describer import BANDS_PER_SEMITONE
+from livealign.frames.describer import in_bands
 from livealign.jit import kernel
+from livealign.jit.lanes import (
+    LANES,
+    aligned_zeros,
+    in_whole_runs,
+    lane_max,
+    lane_sum,
+    run_at,
+    runs,
+    spread,
+)
 from livealign.model.detector import PLACE_FRAMES
 from livealign.model.embedding import OCTAVE_BANDS
-from livealign.model.emissions import COARSE_FRAMES, Written, vector_dots
-from livealign.model.parameters import Searching
+from livealign.model.emissions import COARSE_FRAMES, Written, column_of
 from livealign.model.piece import Piece
 from livealign.model.prior import Where
-from livealign.model.states import total
+from livealign.model.products import add_products, dot, fill
 
 _AGES = (0, 3, 10, 30, 100)  # In coarse frames. Statistics are means between these.
 STATISTICS = len(_AGES) - 1, 9
 SPAN_FRAMES = _AGES[-1] * COARSE_FRAMES
-_REACH = 2 * _AGES[-1]
+_REACH = in_whole_runs(2 * _AGES[-1])
+_SPAN_WEIGHTS = np.array(
+    [
+        [(low <= age < high) / (high - low) for age in range(_AGES[-1])]
+        for low, high in pairwise(_AGES)
+    ],
+    np.float32,
+)
 
 
 class Retraced(NamedTuple):
@@ -28,127 +46,113 @@ class Retraced(NamedTuple):
     similarities: np.ndarray
 
 
+class _Room(NamedTuple):
+    window: np.ndarray  # (dimensions, places): the reference up to the hypothesis.
+    similarities: np.ndarray  # (ages, places)
+    totals: np.ndarray  # Likewise, between margins that no path enters.
+    paths: np.ndarray  # (2, ages): the best, and the decoy.
+
+
 class History:
     """Keeps the live embedding of each coarse frame, the latest first."""
 
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self._vectors = np.zeros((_AGES[-1], *shape), np.float32)
+    def __init__(self, channels: int) -> None:
+        ages, dimensions = _AGES[-1], channels * OCTAVE_BANDS
+        self._vectors = np.zeros((ages, dimensions), np.float32)
+        shapes = (dimensions, _REACH), (ages, _REACH), (ages, _REACH + 2 * LANES)
+        window, similarities, totals = (aligned_zeros(*shape) for shape in shapes)
+        totals[:] = -inf
+        self._room = _Room(window, similarities, totals, np.zeros((2, ages), np.int64))
 
     def add(self, vector: np.ndarray) -> None:
-        self._vectors[1:], self._vectors[0] = self._vectors[:-1], vector
+        self._vectors[1:], self._vectors[0] = self._vectors[:-1], vector.reshape(-1)
 
     def retrace(self, piece: Piece, where: Where, tempo: float) -> Retraced:
-        searching, last = piece.parameters.searching, round(where.place / COARSE_FRAMES)
-        return Retraced(
-            *_retrace(searching, piece.written, self._vectors, last, where.semitones, tempo)
+        searching, first = (
+            piece.parameters.searching,
+            round(where.place / COARSE_FRAMES) - _REACH + 1,
         )
+        chances = step_probabilities(searching, tempo)
+        costs = tuple(log(max(chances) / each) / searching.sharpness for each in chances)
+        rows = np.empty((_AGES[-1], STATISTICS[1]), np.float32)
+        _retrace(piece.written, self._vectors, first, where.semitones, costs, self._room, rows)
+        places = (first + self._room.paths[0]) * COARSE_FRAMES
+        return Retraced(_SPAN_WEIGHTS @ rows, places, rows[:, 4])
 
 
 @kernel
 def _retrace(
-    searching: Searching,
     written: Written,
     heard: np.ndarray,
-    last: int,
+    first: int,
     semitones: float,
-    tempo: float,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    energies = written.vector_energies
-    count, first = len(heard), last - _REACH + 1
-    window = _transposed_window(written.vectors, first, semitones)
-    heard = heard.reshape(count, -1)
-    # Places run backwards in the similarities, as ages do, and forwards in their mirror image.
-    similarities = np.empty((count, _REACH), np.float32)
-    mirrored, rows = np.empty_like(similarities), np.zeros((count, STATISTICS[1]), np.float32)
+    costs: tuple[float, ...],
+    room: _Room,
+    rows: np.ndarray,
+) -> None:
+    """Fill a row of statistics for each age."""
+    count, column, (window, similarities, _, paths) = len(heard), column_of(written, first), room
+    _fill_window(window, written.vectors, column, semitones)
     for age in range(count):
-        products = vector_dots(window, heard[age], 0, _REACH)
-        for j in range(np.uint64(_REACH)):
-            mirrored[age, j] = similarities[age, np.uint64(_REACH - 1) - j] = products[j]
+        fill(similarities[age], 0.0)
+    add_products(similarities, heard, window, 0)
+    for age in range(count):
         earlier = heard[min(age + PLACE_FRAMES // COARSE_FRAMES, count - 1)]
-        rows[age, 0] = _dot(heard[age], heard[age])
-        rows[age, 1] = _dot(heard[age], earlier)  # High in a drone.
-        rows[age, 2], rows[age, 3] = total(products) / _REACH, _largest(products)
-    costs = -np.log(step_probabilities(searching, tempo)) / np.float32(searching.sharpness)
-    costs -= costs.min()
-    path = _best_path(similarities, rows[:, 0], costs, 2)
+        rows[age, 0] = dot(heard[age], heard[age])
+        rows[age, 1] = dot(heard[age], earlier)  # High in a drone.
+        sums, highest = spread(0), similarities[age][run_at(0)]
+        for j in runs(_REACH):
+            sums, highest = sums + similarities[age][j], max(highest, similarities[age][j])
+        rows[age, 2], rows[age, 3] = lane_sum(sums) / _REACH, lane_max(highest)
+    path, decoy = paths[0], paths[1]
+    _find_path(path, room, rows, costs, -1, 2)
     # Chance: the same places in the wrong order, from wherever fits best.
-    decoy = _best_path(mirrored, rows[:, 0], costs, _REACH)
+    _find_path(decoy, room, rows, costs, 1, _REACH)
     for age in range(count):
-        place, step = last - path[age], path[age] - path[max(age - 1, 0)]
-        rows[age, 4], rows[age, 5] = similarities[age, path[age]], mirrored[age, decoy[age]]
-        rows[age, 6] = energies[place] if 0 <= place < len(energies) else 0
+        step = path[max(age - 1, 0)] - path[age]
+        rows[age, 4], rows[age, 5] = similarities[age, path[age]], similarities[age, decoy[age]]
+        rows[age, 6] = written.vector_energies[column + path[age]]
         rows[age, 7], rows[age, 8] = costs[step] * rows[age, 0], step
-    means = np.zeros(STATISTICS, np.float32)
-    for span in range(len(means)):
-        for age in range(_AGES[span], _AGES[span + 1]):
-            for i in range(rows.shape[1]):
-                means[span, i] += rows[age, i] / np.float32(_AGES[span + 1] - _AGES[span])
-    return means, (last - path) * COARSE_FRAMES, rows[:, 4].copy()
 
 
 @kernel
-def _transposed_window(vectors: np.ndarray, first: int, semitones: float) -> np.ndarray:
-    """Return `_REACH` embedded places, raised to the live key. That is the cheaper way."""
-    shift = -semitones * BANDS_PER_SEMITONE
-    whole = int(np.floor(shift))
-    upper, window = np.float32(shift - whole), np.zeros((len(vectors), _REACH), np.float32)
-    low, high = max(first, 0), max(first + _REACH, 0)
+def _fill_window(window: np.ndarray, vectors: np.ndarray, column: int, semitones: float) -> None:
+    """Raise the reference to the live key. That is cheaper than lowering all that was heard."""
+    whole, upper = in_bands(-semitones)
     for row in range(len(vectors)):
         channel = row - row % OCTAVE_BANDS
-        below = vectors[channel + (row + whole) % OCTAVE_BANDS, low:high]
-        above = vectors[channel + (row + whole + 1) % OCTAVE_BANDS, low:high]
-        inside = window[row, low - first :]
-        for j in range(len(below)):
-            inside[j] = below[j] + upper * (above[j] - below[j])
-    return window
+        below = vectors[channel + (row + whole) % OCTAVE_BANDS]
+        above = vectors[channel + (row + whole + 1) % OCTAVE_BANDS]
+        for j in runs(_REACH):
+            window[row][j] = below[j + column] + upper * (above[j + column] - below[j + column])
 
 
 @kernel
-def _dot(first: np.ndarray, second: np.ndarray) -> np.float32:
-    result = np.float32(0)
-    for i in range(len(first)):
-        result += first[i] * second[i]
-    return result
-
-
-@kernel
-def _largest(values: np.ndarray) -> np.float32:
-    """Halve the values in place until few are left. Unlike one running maximum, that vectorises."""
-    while len(values) % 2 == 0:
-        values, rest = values[: len(values) // 2], values[len(values) // 2 :]
-        for j in range(len(values)):
-            values[j] = max(values[j], rest[j])
-    return np.float32(values.max())
-
-
-@kernel
-def _best_path(
-    similarities: np.ndarray, loudness: np.ndarray, costs: np.ndarray, starts: int
-) -> np.ndarray:
-    """DTW through the rows, from one of the first `starts` columns. In silence, steps are free."""
-    count, width = similarities.shape
-    totals = np.full((count, width + STEPS), -np.inf, np.float32)  # From each cell to the end.
-    totals[-1, :width] = similarities[-1]
-    for age in range(count - 2, -1, -1):
-        _add_best_step(totals[age], totals[age + 1], similarities[age], costs * loudness[age])
-    path = np.empty(count, np.int64)
-    path[0] = at = np.argmax(totals[0, :starts])
-    for age in range(1, count):
-        best = -np.inf
-        for step in range(STEPS):
-            value = totals[age, at + step] - costs[step] * loudness[age - 1]
-            if value > best:
-                best, path[age] = value, at + step
-        at = path[age]
-    return path
-
-
-@kernel
-def _add_best_step(
-    totals: np.ndarray, later: np.ndarray, similarities: np.ndarray, costs: np.ndarray
+def _find_path(
+    path: np.ndarray,
+    room: _Room,
+    rows: np.ndarray,
+    costs: tuple[float, ...],
+    direction: int,
+    starts: int,
 ) -> None:
-    """One row of the DTW. It vectorises only as a function of its own."""
-    a, b, c, d = costs
-    for j in range(len(similarities)):
-        best = max(later[j] - a, later[j + 1] - b, later[j + 2] - c, later[j + 3] - d)
-        totals[j] = similarities[j] + best
+    """DTW through the ages, from one of the first `starts` places. In silence, steps are free."""
+    similarities, totals = room.similarities, room.totals  # From each cell to the oldest age.
+    for j in runs(_REACH):
+        totals[-1][j + LANES] = similarities[-1][j]
+    for age in range(len(path) - 2, -1, -1):
+        for j in runs(_REACH):
+            best = spread(np.float32(-inf))
+            for step in range(STEPS):
+                later = totals[age + 1][j + (LANES + direction * step)]
+                best = max(best, later - costs[step] * rows[age, 0])
+            totals[age][j + LANES] = similarities[age][j] + best
+    at = 0 if direction > 0 else _REACH - 1
+    for age in range(len(path)):
+        highest = -inf
+        for step in range(STEPS if age else starts):
+            place = at + direction * step
+            value = totals[age, LANES + place] - (costs[step] * rows[age - 1, 0] if age else 0.0)
+            if value > highest:
+                highest, path[age] = value, place
+        at = path[age]

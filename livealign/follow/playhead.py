@@ -17,6 +17,7 @@ _EASING = 0.25  # The share of a gap that is closed in one frame, so that video 
 # Ahead of the music, the position slows to this share of the tempo, divided by one more than its
 # lead in frames. Video then never freezes, and a wait of two seconds takes it a tenth further.
 _CREEP = 0.2
+_TEMPO_RATE = RATES.item(1)
 _RESTING_STATES = {
     Mode.BEFORE: State.WAITING,
     Mode.PLAYING: State.SEARCHING,
@@ -87,7 +88,7 @@ class Playhead:
                 self.played = Where(self.played.piece, reached, self.played.semitones)
         is_over = self.place >= beam.piece.landmarks.last_sound
         self.state = State.ENDED if is_over else State.FOLLOWING
-        self.tempo += float(RATES[1]) * (beam.tempo - self.tempo)
+        self.tempo += _TEMPO_RATE * (beam.tempo - self.tempo)
         self.confidence = self._tracker.confidence * (abs(gap) < PLACE_FRAMES)
 
     def _turn(self, turn: Rival) -> None:

@@ -5,7 +5,7 @@ from math import inf
 
 from livealign.follow.proof import Proof
 from livealign.model.detector import PASSAGE_FRAMES, PLACE_FRAMES
-from livealign.model.prior import NEAR_FRAMES, Expectation, Mode, Span, Where
+from livealign.model.prior import NEAR_FRAMES, OUTSIDE, Expectation, Span, Where
 
 _LONGEST_BREAK_FRAMES = 800  # Just before the end. After a longer one, the band has finished.
 
@@ -24,7 +24,7 @@ class Playing:
         is_brief = 0 < self.sure_frames < NEAR_FRAMES
         if home.piece != start.piece:
             return is_brief and self.absent_frames > PLACE_FRAMES
-        if mode not in (Mode.BEFORE, Mode.AFTER):
+        if mode not in OUTSIDE:
             return False
         if self.furthest >= span.last_note:
             # An introduction often quotes the last bars, so reaching the end at once is no playing.

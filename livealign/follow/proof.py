@@ -20,7 +20,8 @@ class Proof:
     evidence: float = 0.0  # The log odds beyond `SURE`, summed over the frames.
 
     def add(self, probability: float) -> None:
-        self.evidence += max(_log_odds(probability) - _log_odds(SURE), 0)
+        if probability > SURE:
+            self.evidence += _log_odds(probability) - _SURE_LOG_ODDS
 
     @property
     def outweighs_prior(self) -> bool:
@@ -34,3 +35,6 @@ class Proof:
 
 def _log_odds(probability: float) -> float:
     return log((probability + 1e-6) / (1 - probability + 1e-6))
+
+
+_SURE_LOG_ODDS = _log_odds(SURE)

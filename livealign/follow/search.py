@@ -10,15 +10,26 @@ the prior or the posterior has weight, and in one stretch of the rest, which mov
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from math import exp, log
+from math import exp, log, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
 from livealign.follow.ear import Heard
 from livealign.frames.extractor import Content
-from livealign.jit import kernel
+from livealign.jit import as_record, kernel
+from livealign.jit.lanes import (
+    COUNTING,
+    LANES,
+    aligned_zeros,
+    if_below,
+    in_whole_runs,
+    lane_sum,
+    run_at,
+    spread,
+)
 from livealign.model.embedding import rotate
-from livealign.model.emissions import COARSE_FRAMES, exponentiate, vector_dots
+from livealign.model.emissions import COARSE_FRAMES, MARGIN, quick_exp
 from livealign.model.order import RunningOrder
 from livealign.model.parameters import Searching
 from livealign.model.piece import Piece
@@ -31,6 +42,7 @@ from livealign.model.prior import (
     other_piece_odds,
     place_prior,
 )
+from livealign.model.products import add_products, fill, fill_products
 from livealign.model.states import total as total_of
 
 STEPS = 4  # A coarse frame moves on by 0 to 3 places.
@@ -39,8 +51,16 @@ _TILE = 128  # Places whose embeddings stay in the fastest cache, for all the ke
 _STRETCH = 6000  # Coarse places: ten minutes take under 1% of a core in all keys.
 
 
+class _Room(NamedTuple):
+    rotated: np.ndarray  # The live embedding, in each key.
+    products: np.ndarray  # Of those, with one tile,
+    expected_products: np.ndarray  # and of the expected key with the whole piece.
+
+
 class Search:
     """The posterior is `at_home`, and an array `(keys, coarse places)` for each piece.
+
+    Each row begins with a run of zeros, for its first places to move on from.
 
     Attributes
     ----------
@@ -56,13 +76,16 @@ class Search:
         # To the model of speech any music is some vowel, so among music a speech is not sought.
         speeches = {n for n, piece in enumerate(pieces) if piece.content == "speech"}
         self._awaited_only = speeches if len(speeches) < len(pieces) else set()
-        sizes = [piece.written.vectors.shape[1] for piece in pieces]
-        self._posteriors = [np.zeros((KEYS, size), np.float32) for size in sizes]
+        sizes = [piece.coarse_places for piece in pieces]
+        self._posteriors = [aligned_zeros(KEYS, LANES + in_whole_runs(size)) for size in sizes]
         # Each tile's sum as of its last step, so that an empty tile is skipped unread.
         self._tile_masses = [np.zeros((KEYS, size // _TILE + 1), np.float32) for size in sizes]
         self._starts = [0, *accumulate(sizes)]  # Of the pieces, laid end to end.
         self._priors = [np.zeros(size, np.float32) for size in sizes]
         self._is_prior_of_home = [True] * len(pieces)
+        dimensions = len(pieces[0].written.vectors)
+        shapes = (KEYS, dimensions), (KEYS, _TILE), (in_whole_runs(max(sizes)),)
+        self._room = _Room(*(aligned_zeros(*shape) for shape in shapes))
         self.forget()
 
     def forget(self) -> None:
@@ -98,30 +121,31 @@ class Search:
             expected = home.semitones if is_home else piece.limits.first_guess
             if is_home or self._is_prior_of_home[number]:  # Any other's stays the same.
                 self._priors[number] = place_prior(
-                    prior, expectation, number, piece.span, posterior.shape[1]
+                    prior, expectation, number, piece.span, piece.coarse_places
                 )
                 self._is_prior_of_home[number] = is_home
             mass, peak, row, place = _step(
-                piece.parameters.searching,
+                as_record(piece.parameters.searching),
                 posterior,
                 self._tile_masses[number],
                 piece.written.vectors,
                 heard[piece.content].vector,
                 pitch,
-                tempo if is_home else 1.0,
+                step_probabilities(piece.parameters.searching, tempo if is_home else 1.0),
                 kept,
                 entering * odds[number],
                 self._row(number, expected),
                 key_odds(prior, expectation, number) * (piece.limits.key is None),
                 self._priors[number],
                 stretch_start - self._starts[number],
+                self._room,
             )
             total += mass
             if peak > highest:
                 semitones = piece.limits.nearest_octave(pitch + row, expected)
                 highest, self.best = peak, Where(number, float(place * COARSE_FRAMES), semitones)
         # The arrays are scaled on their next step, which spares a pass over them.
-        self.at_home, self._scale, self.log_evidence = at_home / total, 1 / total, np.log(total)
+        self.at_home, self._scale, self.log_evidence = at_home / total, 1 / total, log(total)
 
     def favour(self, expectation: Expectation, fit: float, usual_fit: float) -> None:
         """Add what only the beam hears: whether the frames fit as well as usual near home."""
@@ -129,7 +153,7 @@ class Search:
         share = (max(fit, 0) + searching.least_fit) / (usual_fit + searching.least_fit)
         ratio = exp(searching.favour * min((share - searching.par) / (1 - searching.par), 1))
         near = self._near(expectation.home, expectation.reach_frames)
-        total = 1 + (ratio - 1) * float(total_of(near)) * self._scale
+        total = 1 + (ratio - 1) * total_of(near) * self._scale
         near *= ratio
         self.at_home, self._scale = self.at_home / total, self._scale / total
 
@@ -142,11 +166,11 @@ class Search:
 
     def share(self, where: Where) -> float:
         """Return the probability that what is being played is near this state."""
-        return float(total_of(self._near(where))) * self._scale
+        return total_of(self._near(where)) * self._scale
 
     def prior(self, where: Where) -> float:
         """Return the prior probability of being near this place, within its piece."""
-        return float(total_of(self._priors[where.piece][_near(where.place)]))
+        return total_of(self._priors[where.piece][_near(where.place)])
 
     def surprise(self, where: Where) -> float:
         """Return the log of the prior odds against this state, beside going on from home."""
@@ -159,7 +183,8 @@ class Search:
 
     def _near(self, where: Where, frames: float = SAME_FRAMES) -> np.ndarray:
         row = self._row(where.piece, where.semitones)
-        return self._posteriors[where.piece][row, _near(where.place, frames)]
+        places = slice(LANES, LANES + self._pieces[where.piece].coarse_places)
+        return self._posteriors[where.piece][row, places][_near(where.place, frames)]
 
     def _row(self, piece: int, semitones: float) -> int:
         return round(semitones - self._pitches[piece]) % KEYS
@@ -170,10 +195,9 @@ def _near(place: float, frames: float = SAME_FRAMES) -> slice:
     return slice(max(low, 0), max(high + 1, 0))
 
 
-@kernel
-def step_probabilities(searching: Searching, tempo: float) -> np.ndarray:
-    weights = np.exp(-np.abs(np.arange(STEPS) - tempo) / searching.step_spread)
-    return np.asarray(weights / weights.sum(), np.float32)
+def step_probabilities(searching: Searching, tempo: float) -> tuple[float, ...]:
+    weights = [exp(-abs(step - tempo) / searching.step_spread) for step in range(STEPS)]
+    return tuple([weight / sum(weights) for weight in weights])
 
 
 @kernel
@@ -184,64 +208,74 @@ def _step(
     vectors: np.ndarray,
     vector: np.ndarray,
     pitch: float,
-    tempo: float,
+    steps: tuple[float, ...],
     kept: float,
     entering: float,
     expected_row: int,
     key_odds: float,
     prior: np.ndarray,
     stretch_start: int,
+    room: _Room,
 ) -> tuple[float, float, int, int]:
     """Move one piece's posterior on, unscaled. Return its sum, its peak, and where that is."""
-    f32, count = np.float32, posterior.shape[1]
-    steps = step_probabilities(searching, tempo) * f32(kept)
-    total, peak, peak_row, peak_place = 0.0, f32(-1), 0, 0
-    rotated = [rotate(vector, pitch + row) for row in range(KEYS)]
-    sharpness, saturation = f32(searching.sharpness), f32(searching.saturation)
-    drift, unlikely = f32(np.exp(-searching.drift)), f32(searching.unlikely)
-    before = np.zeros(STEPS - 1 + _TILE, f32)
-    expected_dots = vector_dots(vectors, rotated[expected_row], 0, count)  # Memory likes long runs.
+    count, unlikely, (rotated, products, expected_products) = len(prior), searching.unlikely, room
+    total, peak, peak_row, peak_place = 0.0, -1.0, 0, 0
+    for row in range(KEYS):
+        rotate(vector, pitch + row, rotated[row])
+    fill_products(expected_products[:count], rotated[expected_row], vectors, MARGIN)
     # From the end, so that what a tile moves on from has not been overwritten.
-    for start in range((count - 1) // _TILE * _TILE, -1, -_TILE):
+    for number in range((count - 1) // _TILE, -1, -1):
+        start, has_products = number * _TILE, False
         size, tile_prior = min(_TILE, count - start), prior[start:]
-        number = start // _TILE
         is_in_stretch = -_TILE < start - stretch_start < _STRETCH
-        is_awake = is_in_stretch or total_of(tile_prior[:size]) > np.sqrt(unlikely)
+        is_awake = is_in_stretch or total_of(tile_prior[:size]) > sqrt(unlikely)
         for row in range(KEYS):
-            odds = 1.0 if row == expected_row else key_odds
+            odds, tile = 1.0 if row == expected_row else key_odds, posterior[row, LANES + start :]
             if odds == 0:
                 continue
             reaching = max(tile_masses[row, number], tile_masses[row, max(number - 1, 0)]) * kept
             if not (is_awake or row == expected_row or reaching > unlikely * unlikely):
                 if tile_masses[row, number]:
-                    posterior[row, start : start + size] = tile_masses[row, number] = 0
+                    fill(tile[:size], 0.0)
+                    tile_masses[row, number] = 0
                 continue
-            entered = f32(entering * odds / (1 + (KEYS - 1) * key_odds))
-            if row == expected_row:
-                likelihood = expected_dots[start : start + size]
-            else:
-                likelihood = vector_dots(vectors, rotated[row], start, size)
-            tile = posterior[row, start:]
-            for j in range(size):
-                similarity = min(likelihood[j], saturation)
-                similarity -= max(similarity, f32(0)) ** 2 * (f32(0.5) / saturation)
-                likelihood[j] = sharpness * (similarity - f32(searching.silence))
-            exponentiate(likelihood)
-            for j in range(STEPS - 1):
-                before[j] = posterior[row, start + j + 1 - STEPS] if start else 0
-            for j in range(size):
-                before[STEPS - 1 + j] = tile[j]
-            tile_total = f32(0)
-            for j in range(size):
-                value = steps[0] * before[j + 3] + steps[1] * before[j + 2]
-                value += steps[2] * before[j + 1] + steps[3] * before[j]
-                value = value * drift if value < unlikely else value
-                value = (value + entered * tile_prior[j]) * likelihood[j]
-                tile[j] = value if value > 1e-25 else 0  # No denormals.
-                tile_total += value
-            total += float(tile_total)
-            tile_masses[row, number] = tile_total
-            for j in range(size if tile_total > peak else 0):
+            if row != expected_row and not has_products:
+                for each in range(KEYS):
+                    fill(products[each], 0.0)
+                add_products(products, rotated, vectors, MARGIN + start)
+                has_products = True
+            similarities = expected_products[start:] if row == expected_row else products[row]
+            entered = entering * odds / (1 + (KEYS - 1) * key_odds)
+            mass = _move_on(searching, tile, size, steps, kept, entered, tile_prior, similarities)
+            total, tile_masses[row, number] = total + mass, mass
+            for j in range(size if mass > peak else 0):
                 if tile[j] > peak:
                     peak, peak_row, peak_place = tile[j], row, start + j
-    return total, float(peak), peak_row, peak_place
+    return total, peak, peak_row, peak_place
+
+
+@kernel
+def _move_on(
+    searching: Searching,
+    tile: np.ndarray,
+    size: int,
+    steps: tuple[float, ...],
+    kept: float,
+    entered: float,
+    prior: np.ndarray,
+    similarities: np.ndarray,
+) -> float:
+    """Predict and weigh one tile in one key, and return its sum."""
+    saturation, drift, mass = searching.saturation, exp(-searching.drift), spread(0)
+    for start in range((size - 1) // LANES * LANES, -1, -LANES):
+        j, value = run_at(start), spread(0)
+        for step in range(STEPS):
+            value += steps[step] * kept * tile[j - step]
+        value = if_below(value, searching.unlikely, value * drift, value) + entered * prior[j]
+        similarity = min(similarities[j], saturation)
+        similarity -= max(similarity, 0) * max(similarity, 0) * (0.5 / saturation)
+        value *= quick_exp(searching.sharpness * (similarity - searching.silence))
+        value = if_below(COUNTING[run_at(0)], size - start, value, 0)  # Past the piece's end.
+        tile[j] = if_below(value, 1e-25, 0, value)  # No denormals.
+        mass += value
+    return lane_sum(mass)

@@ -15,10 +15,9 @@ from livealign.follow.proof import Proof
 from livealign.follow.search import SAME_FRAMES, Search
 from livealign.frames.extractor import Content
 from livealign.model.detector import LIKELY, PASSAGE_FRAMES, PLACE_FRAMES, SURE, detect
-from livealign.model.embedding import OCTAVE_BANDS
 from livealign.model.emissions import COARSE_FRAMES
 from livealign.model.piece import Piece
-from livealign.model.prior import NEAR_FRAMES, Expectation, Mode, Where
+from livealign.model.prior import NEAR_FRAMES, OUTSIDE, Expectation, Mode, Where
 
 _UNLIKELY = 0.25  # Following goes on down to this, so that the state does not flicker.
 # Factors on the detector's odds, where real nights differ from those that it was fitted to.
@@ -48,10 +47,13 @@ class Tracker:
     statistics : np.ndarray
         What the detector was given.
     order : RunningOrder
-    forks : Forks
     turn : Rival or None
         The other way at a fork, if the latest frame has shown that it was taken.
     """
+
+    beam: Beam
+    forks: Forks
+    where: Where
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self.pieces, self._search = pieces, Search(pieces)
@@ -78,7 +80,7 @@ class Tracker:
 
     def _forget_history(self) -> None:
         channels = {each.content: len(each.parameters.net.output.biases) for each in self.pieces}
-        self._histories = {content: History((n, OCTAVE_BANDS)) for content, n in channels.items()}
+        self._histories = {content: History(n) for content, n in channels.items()}
 
     @property
     def _entry(self) -> Where:
@@ -102,14 +104,11 @@ class Tracker:
         """Whether home is fresh, and was heard rather than given by the operator."""
         return self.expectation.is_fresh and self._playing.sure_frames > 0
 
-    @property
-    def where(self) -> Where:
-        return Where(self._number, self.beam.place, self.beam.semitones)
-
     def step(self, heard: Mapping[Content, Heard]) -> None:
         """Take the next frame, as it is heard for each kind of content."""
         own = heard[self.beam.piece.content]
-        self.beam.step(*own)
+        self.beam.step(own.frame, own.vector)
+        self.where = Where(self.where.piece, self.beam.place, self.beam.semitones)
         self.turn = self.forks.step(own)
         if self.turn:
             self._take(self.turn)
@@ -125,7 +124,7 @@ class Tracker:
             self.statistics[_FINE:-_CONTEXT] = self.retrace().statistics.reshape(-1)
             self.statistics[-_CONTEXT:] = self._context()
         self._frames += 1
-        self.statistics[:_FINE] = self.beam.statistics.reshape(-1)
+        self.statistics[:_FINE] = self.beam.statistics.ravel()
         self._decide(*detect(self.beam.piece.parameters.detector, self.statistics))
 
     def retrace(self) -> Retraced:
@@ -151,7 +150,7 @@ class Tracker:
             self._open(search.best, is_home=False)
 
     def _open(self, where: Where, *, is_home: bool) -> None:
-        self._number, self._is_from_home = where.piece, is_home
+        self.where, self._is_from_home = where, is_home
         home, reach_frames = self.expectation.home, self.expectation.reach_frames
         is_far = where.piece == home.piece and not where.is_near(home, reach_frames)
         self._is_jump = self._is_confirmed and is_far and not is_home
@@ -165,6 +164,7 @@ class Tracker:
     def _take(self, turn: Rival) -> None:
         left, (mode, home, unheard_frames) = self.where, self.expectation
         self.beam, self.forks = turn.beam, Forks(turn.beam)
+        self.where = Where(left.piece, self.beam.place, self.beam.semitones)
         self._search.move(left, self.where)
         if self._is_confirmed and left.is_near(home, self.expectation.reach_frames):
             self.expectation = Expectation(mode, self.where, unheard_frames)
@@ -176,7 +176,7 @@ class Tracker:
             self._usual_fits += COARSE_FRAMES * beam.RATES[-1] * (self.beam.fits - self._usual_fits)
             return
         unheard_frames += COARSE_FRAMES * (1 if self._is_in_faint_passage else 1 - at_home)
-        if mode in (Mode.BEFORE, Mode.AFTER) and at_home > LIKELY:
+        if mode in OUTSIDE and at_home > LIKELY:
             unheard_frames *= 1 - beam.RATES[0].item()  # Whatever that was, it is over.
         elif mode is Mode.LOST and at_home > LIKELY:
             mode = Mode.PAUSED
@@ -219,7 +219,7 @@ class Tracker:
             self._confirm()
         elif is_likely and self.where.is_near(home, self.expectation.reach_frames):
             playing.furthest = self.beam.place
-        elif not self.is_following and mode not in (Mode.BEFORE, Mode.AFTER):
+        elif not self.is_following and mode not in OUTSIDE:
             self.expectation = self._after_playing()
         if self.is_following:
             self._tempo = self.beam.mean_tempo
@@ -228,7 +228,7 @@ class Tracker:
 
     def _weigh_evidence(self) -> None:
         (mode, home, _), where, proof = self.expectation, self.where, self._proof
-        if mode in (Mode.BEFORE, Mode.AFTER):
+        if mode in OUTSIDE:
             start = self._entry if where.piece == home.piece else self.top_of(where.piece)
             proof.unrecognised_frames = where.place - start.place
         if where.place < self.beam.piece.span.last_note:
@@ -244,7 +244,7 @@ class Tracker:
 
     def _confirm(self) -> None:
         (mode, home, _), where = self.expectation, self.where
-        if mode in (Mode.BEFORE, Mode.AFTER) or where.piece != home.piece:
+        if mode in OUTSIDE or where.piece != home.piece:
             self._playing_before = self._playing
             self._playing = Playing(Expectation(Mode.LOST if mode is Mode.PLAYING else mode, home))
             if mode is not Mode.BEFORE and 2 * home.place > self.pieces[home.piece].span.last_note:

@@ -1,13 +1,23 @@
 """Band magnitudes, a hundred times a second."""
 
+from math import log10, sqrt
+
 import numpy as np
 
-from livealign.frames.fft import fft, plan_fft
+from livealign.frames.fft import Plan, plan_fft, power_spectrum
 from livealign.jit import kernel
+from livealign.jit.lanes import (
+    LANES,
+    lane_sum,
+    run_at,
+    spread,
+    unweave,
+)
 
 ANALYSIS_RATE_HZ = 16000
 FRAME_RATE_HZ = 100
 SILENCE_DB = -120.0
+_SILENCE_POWER = 10 ** (SILENCE_DB / 10)
 _HOP_SAMPLES = ANALYSIS_RATE_HZ // FRAME_RATE_HZ
 
 
@@ -24,13 +34,16 @@ class Filterbank:
         window = np.concatenate((rise, np.hanning(2 * fall_samples)[fall_samples:]))
         self._window = (window / np.linalg.norm(window)).astype(np.float32)
 
-        self._turns, self._order = plan_fft(window_samples)
+        self._plan = plan_fft(window_samples)
 
         bins_hz = np.fft.rfftfreq(window_samples, 1 / ANALYSIS_RATE_HZ)
         half_widths_hz = np.maximum(np.gradient(centres_hz), bins_hz[1])
         weights = 1 - np.abs(bins_hz - centres_hz[:, None]) / half_widths_hz[:, None]
-        self._weights = np.maximum(weights, 0).astype(np.float32)
+        self._weights = np.pad(weights.clip(0) / window_samples, ((0, 0), (0, LANES))).astype(
+            np.float32
+        )
         self._spans = np.array([np.flatnonzero(band)[[0, -1]] for band in self._weights])
+        self._powers = np.zeros(self._spans.max() + LANES, np.float32)
         self.reset()
 
     def reset(self) -> None:
@@ -39,10 +52,12 @@ class Filterbank:
     def process(self, block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return magnitudes, `(frames, bands)`, and each frame's RMS level in dBFS."""
         samples = np.concatenate((self._pending, block), dtype=np.float32)
-        magnitudes, levels_db = _analyse(
-            samples, self._window, self._turns, self._order, self._weights, self._spans
-        )
-        self._pending = samples[len(levels_db) * _HOP_SAMPLES :]
+        count = (len(samples) - len(self._window)) // _HOP_SAMPLES + 1
+        magnitudes = np.empty((count, len(self._spans)), np.float32)
+        levels_db = np.empty(count, np.float32)
+        tables = self._window, self._plan, self._weights, self._spans, self._powers
+        _analyse(samples, *tables, magnitudes, levels_db)
+        self._pending = samples[count * _HOP_SAMPLES :]
         return magnitudes, levels_db
 
 
@@ -50,26 +65,25 @@ class Filterbank:
 def _analyse(
     samples: np.ndarray,
     window: np.ndarray,
-    turns: np.ndarray,
-    order: np.ndarray,
+    plan: Plan,
     weights: np.ndarray,
     spans: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    size, f32 = len(window), np.float32
-    count = (len(samples) - size) // _HOP_SAMPLES + 1
-    magnitudes, levels_db = np.empty((count, len(weights)), f32), np.empty(count, f32)
-    data, spare = np.empty((2, size), f32), np.empty((2, size), f32)  # Real and imaginary.
-    for t in range(count):
-        recent, power = samples[t * _HOP_SAMPLES :], f32(10 ** (SILENCE_DB / 10))
-        for i in range(size):
-            data[0, i] = value = recent[i] * window[i]
-            power += value * value
-        levels_db[t], data[1] = 10 * np.log10(power), 0
-        bins = fft(data, spare, turns)
-        for band in range(len(weights)):
-            power = f32(0)
-            for i in range(np.uint64(spans[band, 0]), np.uint64(spans[band, 1] + 1)):
-                real, imaginary = bins[0, np.uint64(order[i])], bins[1, np.uint64(order[i])]
-                power += weights[band, i] * (real * real + imaginary * imaginary)
-            magnitudes[t, band] = np.sqrt(power / f32(size))
-    return magnitudes, levels_db
+    powers: np.ndarray,
+    magnitudes: np.ndarray,
+    levels_db: np.ndarray,
+) -> None:
+    evens, odds = plan.data[0, 0], plan.data[0, 1]
+    for t in range(len(levels_db)):
+        energy = spread(0)
+        for start in range(0, len(evens), LANES):
+            i, j = run_at(2 * start), run_at(2 * start + t * _HOP_SAMPLES)
+            first, second = samples[j] * window[i], samples[j + LANES] * window[i + LANES]
+            evens[run_at(start)], odds[run_at(start)] = unweave(first, second)
+            energy += first * first + second * second
+        levels_db[t] = 10 * log10(lane_sum(energy) + _SILENCE_POWER)
+        power_spectrum(plan, powers[: len(powers) - LANES + 1])
+        for band in range(len(spans)):
+            power = spread(0)
+            for start in range(spans[band, 0], spans[band, 1] + 1, LANES):
+                power += weights[band][run_at(start)] * powers[run_at(start)]
+            magnitudes[t, band] = sqrt(lane_sum(power))

@@ -68,4 +68,5 @@ class Extractor:
     def process(self, block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the frames that these mono samples complete, and their levels in dBFS."""
         magnitudes, levels_db = self._filterbank.process(self._resampler.process(block))
-        return self._describer.process(self._leveller.process(magnitudes)), levels_db
+        self._leveller.process(magnitudes)
+        return self._describer.process(magnitudes), levels_db

@@ -1,8 +1,15 @@
 """Band magnitudes freed of the room's noise and of the input's gain."""
 
+from math import inf
+
 import numpy as np
 
 from livealign.jit import kernel
+from livealign.jit.lanes import (
+    LANES,
+    runs,
+    spread,
+)
 
 _SMOOTHING = 0.08  # Of the magnitudes that the floor is read from: about an eighth of a second.
 _SETTLING_FRAMES = 25  # Until the analysis window is full, a minimum would be too low to keep.
@@ -23,54 +30,43 @@ class Leveller:
     """
 
     def __init__(self, bands: int) -> None:
-        self._state = np.empty((3, bands), np.float32)
+        self._state = np.empty((3, LANES + bands + 2 * LANES), np.float32)
         self.reset()
 
     def reset(self) -> None:
-        self._state[:] = 0
+        self._state[:] = np.inf  # The margins then lower no floor.
+        self._state[0, LANES : -2 * LANES] = 0
         self._peak, self._frames = 0.0, 0
 
-    def process(self, magnitudes: np.ndarray) -> np.ndarray:
-        """Return values from 0 to 1, in the shape of `magnitudes`: `(frames, bands)`."""
-        levelled, self._peak = _level(magnitudes, self._state, self._peak, self._frames)
+    def process(self, magnitudes: np.ndarray) -> None:
+        """Turn `(frames, bands)` into values from 0 to 1, in place."""
+        self._peak = _level(magnitudes, self._state, self._peak, self._frames)
         self._frames += len(magnitudes)
-        return levelled
 
 
 @kernel
-def _level(
-    magnitudes: np.ndarray, state: np.ndarray, peak: float, frames_before: int
-) -> tuple[np.ndarray, float]:
-    smooth, floor, next_floor = state[0], state[1], state[2]
-    levelled = np.empty_like(magnitudes)
+def _level(magnitudes: np.ndarray, state: np.ndarray, peak: float, frames_before: int) -> float:
+    f32, bands = np.float32, magnitudes.shape[1]
+    smooth, floor, next_floor = state[0, LANES:], state[1, LANES:], state[2, LANES:]
     for t in range(len(magnitudes)):
-        age, now, above = frames_before + t, magnitudes[t], levelled[t]
-        smoothing = np.float32(max(_SMOOTHING, 3 / (age + 3)))
-        for band in range(len(now)):
-            smooth[band] += smoothing * (now[band] - smooth[band]) + np.float32(1e-20)
-        if age < _SETTLING_FRAMES:
-            floor[:] = next_floor[:] = np.inf
-        elif age % _FLOOR_MEMORY_FRAMES == 0:
-            floor[:] = next_floor
-            next_floor[:] = np.inf
-        _lower_to_noise(next_floor, smooth)
-        peak = max(peak * _PEAK_DECAY, _MIN_PEAK)
-        for band in range(len(now)):
-            floor[band] = min(floor[band], next_floor[band])
-            above[band] = max(now[band] - np.float32(_FLOOR_MARGIN) * floor[band], np.float32(0))
-            peak = max(peak, above[band], _MIN_PEAK_OVER_FLOOR * floor[band])
-        above *= np.float32(1 / peak)
-    return levelled, peak
-
-
-@kernel
-def _lower_to_noise(floor: np.ndarray, smooth: np.ndarray) -> None:
-    ripple = np.float32(_FLOOR_MAX_RIPPLE)
-    for band in range(len(floor)):
-        floor[band] = min(floor[band], smooth[band])
-    for distance in range(1, _FLOOR_NEIGHBOURS + 1):
-        upper_floor, upper_smooth = floor[distance:], smooth[distance:]
-        for band in range(len(upper_floor)):
-            floor[band] = min(floor[band], ripple * upper_smooth[band])
-        for band in range(len(upper_floor)):
-            upper_floor[band] = min(upper_floor[band], ripple * smooth[band])
+        age, now = frames_before + t, magnitudes[t]
+        smoothing = f32(max(_SMOOTHING, 3 / (age + 3)))
+        for band in range(bands):
+            smooth[band] += smoothing * (now[band] - smooth[band]) + f32(1e-20)
+        for j in runs(bands):
+            if age < _SETTLING_FRAMES:
+                floor[j] = next_floor[j] = spread(f32(inf))
+            elif age % _FLOOR_MEMORY_FRAMES == 0:
+                floor[j], next_floor[j] = next_floor[j], spread(f32(inf))
+            lowest = min(next_floor[j], smooth[j])
+            for distance in range(-_FLOOR_NEIGHBOURS, _FLOOR_NEIGHBOURS + 1):
+                lowest = min(lowest, _FLOOR_MAX_RIPPLE * smooth[j + distance])
+            floor[j], next_floor[j] = min(floor[j], lowest), lowest
+        highest = f32(0)
+        for band in range(bands):
+            now[band] = max(now[band] - f32(_FLOOR_MARGIN) * floor[band], f32(0))
+            highest = max(highest, max(now[band], f32(_MIN_PEAK_OVER_FLOOR) * floor[band]))
+        peak = max(peak * _PEAK_DECAY, _MIN_PEAK, float(highest))
+        for band in range(bands):
+            now[band] *= f32(1 / peak)
+    return peak

@@ -5,19 +5,29 @@ transposition of the sound only rotates the result. The lower layers have taps a
 harmonics, as in Bittner et al. (2017). The upper ones see the octaves folded into one.
 """
 
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from livealign.frames.describer import BANDS_PER_SEMITONE, CHROMA, ONSET, PACKED_UNIT, SPECTRUM
+from livealign.frames.describer import CHROMA, ONSET, PACKED_UNIT, SPECTRUM, in_bands, turn
 from livealign.jit import kernel
+from livealign.jit.lanes import (
+    aligned_zeros,
+    in_whole_runs,
+    run_at,
+    runs,
+    spread,
+)
+from livealign.model.products import add_products, dot, fill
+from livealign.model.states import total
 
 OCTAVE_BANDS = CHROMA.stop - CHROMA.start
 _FIRST_CHROMA, _FIRST_BAND = CHROMA.start, SPECTRUM.start
 # The frames are averaged between these ages. Older sound would blur when a note begins.
 AGES = (0, 3, 7, 14, 28)
 INPUTS = len(AGES) + 2
-_UNROLLED = 4  # Inputs that are added at once, so that the sums are stored less often.
+_MARGIN = 64  # Of bands, at both ends of a row. No tap reaches further, or round an octave.
 
 
 class Layer(NamedTuple):
@@ -33,102 +43,133 @@ class Net(NamedTuple):
     output: Layer
 
 
-@kernel
+class _Stage(NamedTuple):
+    """A layer as the kernel reads it, with room for what goes in and what comes out."""
+
+    weights: np.ndarray  # (taps, outputs, inputs)
+    biases: np.ndarray
+    taps: np.ndarray
+    inputs: np.ndarray
+    outputs: np.ndarray
+
+
+class Embedder:
+    """Runs a net over packed frames of one size."""
+
+    def __init__(self, net: Net, frame_size: int) -> None:
+        bands = frame_size - _FIRST_BAND
+        widths = map(in_whole_runs, (bands, bands, OCTAVE_BANDS, OCTAVE_BANDS))
+        self._stages = tuple(
+            _Stage(
+                weights.transpose(1, 0, 2).copy(),
+                biases,
+                taps,
+                aligned_zeros(weights.shape[2], width + 2 * _MARGIN),
+                aligned_zeros(len(weights), width),
+            )
+            for (weights, biases, taps), width in zip(net, widths, strict=True)
+        )
+        self._shape = len(net.output.biases), OCTAVE_BANDS
+
+    def embed(self, frames: np.ndarray, lasts: np.ndarray) -> np.ndarray:
+        """Describe the moments that end with the frames `lasts`.
+
+        Returns `(moments, channels, OCTAVE_BANDS)`. Each is shorter than 1, and noise is near 0.
+        """
+        vectors = np.empty((len(lasts), *self._shape), np.float32)
+        _embed(self._stages, frames, lasts, vectors)
+        return vectors
+
+
 def embed(net: Net, frames: np.ndarray, lasts: np.ndarray) -> np.ndarray:
-    """Describe the moments that end with the packed frames `lasts`.
-
-    Returns `(moments, channels, OCTAVE_BANDS)`. Each has a length below 1, and near 0 for noise.
-    """
-    vectors = np.empty((len(lasts), len(net.output.biases), OCTAVE_BANDS), np.float32)
-    for row in range(len(lasts)):
-        values = _convolve(net.partials, net_inputs(frames, lasts[row]), False, 0.0)
-        values = _fold(_convolve(net.notes, values, False, 0.0))
-        values = _convolve(net.output, _convolve(net.chords, values, True, 0.0), True, -np.inf)
-        energy = np.float32(1)
-        for channel in values:
-            mean = channel.sum() / np.float32(OCTAVE_BANDS)
-            for band in range(OCTAVE_BANDS):
-                channel[band] -= mean
-                energy += channel[band] * channel[band]
-        for channel in range(len(values)):
-            for band in range(OCTAVE_BANDS):
-                vectors[row, channel, band] = values[channel, band] / np.sqrt(energy)
-    return vectors
+    return Embedder(net, frames.shape[1]).embed(frames, lasts)
 
 
-@kernel
-def rotate(vector: np.ndarray, semitones: float) -> np.ndarray:
-    """Return an embedding, flat, as it would be if its sound were lower by `semitones`."""
-    shift = semitones * BANDS_PER_SEMITONE
-    whole = int(np.floor(shift))
-    upper, moved = np.float32(shift - whole), np.empty(vector.size, np.float32)
-    for band in range(OCTAVE_BANDS):
-        below, above = (band + whole) % OCTAVE_BANDS, (band + whole + 1) % OCTAVE_BANDS
-        for channel in range(len(vector)):
-            low, high = vector[channel, below], vector[channel, above]
-            moved[channel * OCTAVE_BANDS + band] = low + upper * (high - low)
-    return moved
-
-
-@kernel
 def net_inputs(frames: np.ndarray, last: int) -> np.ndarray:
     """Return rows over the bands: the spectrum at each age, chroma, onset and height."""
-    bands, spans = frames.shape[1] - _FIRST_BAND, len(AGES) - 1
-    means, inputs = (
-        np.zeros((spans, frames.shape[1]), np.float32),
-        np.empty((INPUTS, bands), np.float32),
-    )
-    for span in range(spans):
-        weight = np.float32(PACKED_UNIT / (AGES[span + 1] - AGES[span]))
-        for t in range(max(last + 1 - AGES[span + 1], 0), last + 1 - AGES[span]):
-            for i in range(frames.shape[1]):
-                means[span, i] += weight * frames[t, i]
-        for band in range(bands):
-            inputs[span, band] = means[span, _FIRST_BAND + band]
-    for band in range(bands):
-        chroma = _FIRST_CHROMA + band % OCTAVE_BANDS
-        inputs[spans, band] = means[0, chroma] + means[1, chroma]
-        inputs[spans + 1, band] = means[0, ONSET]
-        inputs[spans + 2, band] = band / bands
+    inputs = np.empty((INPUTS, frames.shape[1] - _FIRST_BAND), np.float32)
+    _fill_inputs(frames, last, inputs, 0)
     return inputs
 
 
 @kernel
-def _convolve(layer: Layer, values: np.ndarray, is_circular: bool, floor: float) -> np.ndarray:
-    """Apply a layer to `(inputs, bands)`, and raise the result to `floor`."""
-    weights, (inputs, bands) = layer.weights, values.shape
-    margin = np.abs(layer.taps).max()
-    padded = np.zeros((inputs + _UNROLLED, bands + 2 * margin), np.float32)
-    for i in range(inputs):
-        for band in range(bands):
-            padded[i, margin + band] = values[i, band]
-        for band in range(margin if is_circular else 0):
-            padded[i, band] = values[i, bands - margin + band]
-            padded[i, margin + bands + band] = values[i, band]
-    result, some = np.empty((len(weights), bands), np.float32), np.empty(_UNROLLED, np.float32)
-    for output in range(len(weights)):
-        row = result[output]
-        row[:] = layer.biases[output]
-        for tap in range(len(layer.taps)):
-            at = np.uint64(margin + layer.taps[tap])
-            for group in range(0, inputs, _UNROLLED):
-                for i in range(_UNROLLED):
-                    some[i] = weights[output, tap, group + i] if group + i < inputs else 0
-                for band in range(np.uint64(bands)):
-                    total = row[band]
-                    for i in range(_UNROLLED):
-                        total += some[i] * padded[np.uint64(group + i), at + band]
-                    row[band] = total
-        for band in range(bands):
-            row[band] = max(row[band], np.float32(floor))
-    return result
+def rotate(vector: np.ndarray, semitones: float, moved: np.ndarray) -> None:
+    """Fill `moved`, flat, with an embedding as it would be if its sound were lower."""
+    whole, upper = in_bands(semitones)
+    for channel in range(len(vector)):
+        turn(vector[channel], whole, upper, moved[channel * OCTAVE_BANDS :])
 
 
 @kernel
-def _fold(values: np.ndarray) -> np.ndarray:
-    folded = np.zeros((len(values), OCTAVE_BANDS), np.float32)
-    for channel in range(len(values)):
-        for octave in range(0, values.shape[1], OCTAVE_BANDS):
-            for band in range(OCTAVE_BANDS):
-                folded[channel, band] += values[channel, octave + band]
-    return folded
+def _embed(
+    stages: tuple[_Stage, ...], frames: np.ndarray, lasts: np.ndarray, vectors: np.ndarray
+) -> None:
+    bands = frames.shape[1] - _FIRST_BAND
+    for row in range(len(lasts)):
+        _fill_inputs(frames, lasts[row], stages[0].inputs, _MARGIN)
+        for number in range(len(stages)):
+            weights, biases, taps, inputs, outputs = stages[number]
+            if number == 1:
+                _rectify(stages[0].outputs, bands, inputs)
+            elif number > 1:
+                _fold(stages[number - 1].outputs, bands if number == 2 else OCTAVE_BANDS, inputs)
+            for output in range(len(outputs)):
+                fill(outputs[output], biases[output])
+            for tap in range(len(taps)):
+                add_products(outputs, weights[tap], inputs, _MARGIN + taps[tap])
+        _normalise(stages[-1].outputs, vectors[row])
+
+
+@kernel
+def _fill_inputs(frames: np.ndarray, last: int, inputs: np.ndarray, margin: int) -> None:
+    bands, spans = frames.shape[1] - _FIRST_BAND, len(AGES) - 1
+    chroma, onset = inputs[spans, margin:], np.float32(0)
+    for band in range(OCTAVE_BANDS):
+        chroma[band] = 0
+    for span in range(spans):
+        weight = np.float32(PACKED_UNIT / (AGES[span + 1] - AGES[span]))
+        spectrum = inputs[span, margin:]
+        for band in range(bands):
+            spectrum[band] = 0
+        for t in range(max(last + 1 - AGES[span + 1], 0), last + 1 - AGES[span]):
+            for band in range(bands):
+                spectrum[band] += weight * frames[t, _FIRST_BAND + band]
+            for band in range(OCTAVE_BANDS if span < 2 else 0):
+                chroma[band] += weight * frames[t, _FIRST_CHROMA + band]
+            onset += weight * frames[t, ONSET] if span == 0 else 0
+    for band in range(bands):
+        chroma[band] = chroma[band % OCTAVE_BANDS]
+        inputs[spans + 1, margin + band], inputs[spans + 2, margin + band] = onset, band / bands
+
+
+@kernel
+def _rectify(outputs: np.ndarray, bands: int, inputs: np.ndarray) -> None:
+    for channel in range(len(outputs)):
+        for j in runs(bands):
+            inputs[channel][j + _MARGIN] = max(outputs[channel][j], 0)
+        inputs[channel][run_at(_MARGIN + bands)] = spread(0)
+
+
+@kernel
+def _fold(outputs: np.ndarray, bands: int, inputs: np.ndarray) -> None:
+    """Rectify and sum the octaves, and repeat the sum at both ends, so that taps wrap around."""
+    for channel in range(len(outputs)):
+        for band in range(OCTAVE_BANDS):
+            value = np.float32(0)
+            for higher in range(band, bands, OCTAVE_BANDS):
+                value += max(outputs[channel, higher], np.float32(0))
+            for octave in range(-1, 2):
+                inputs[channel, _MARGIN + octave * OCTAVE_BANDS + band] = value
+
+
+@kernel
+def _normalise(outputs: np.ndarray, vector: np.ndarray) -> None:
+    energy = np.float32(1)
+    for channel in range(len(vector)):
+        mean = total(outputs[channel, :OCTAVE_BANDS]) / np.float32(OCTAVE_BANDS)
+        for band in range(OCTAVE_BANDS):
+            vector[channel, band] = outputs[channel, band] - mean
+        energy += dot(vector[channel], vector[channel])
+    for channel in range(len(vector)):
+        for band in range(OCTAVE_BANDS):
+            vector[channel, band] /= sqrt(energy)

@@ -5,17 +5,28 @@ DTW's squared Euclidean cost, here relative to a silent place. The frames say wh
 second term, from the embedding, says which notes they are when the instruments differ.
 """
 
-from typing import NamedTuple
+from math import exp, inf
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from livealign.frames.describer import ONSET, PACKED_UNIT, SPECTRUM
 from livealign.jit import kernel
+from livealign.jit.lanes import (
+    COUNTING,
+    LANES,
+    aligned_zeros,
+    if_below,
+    in_odd_runs,
+    lane_sum,
+    run_at,
+    runs,
+)
+from livealign.model.products import dot, fill, fill_products
 
 COARSE_FRAMES = 10  # The reference is embedded, and searched, ten times a second.
 EMBEDDING_FRAMES = 5  # The live sound is embedded twenty times a second.
-_STEPS = 4096  # In a unit of a live frame. Its products with packed frames then fit 32 bits.
-_UNROLLED = 8  # Dimensions that are added at once, so that the sums are stored less often.
+MARGIN = 16 * LANES  # Silent coarse places, at both ends of a reference's embedding.
 _FIRST_BAND = SPECTRUM.start
 
 
@@ -38,37 +49,57 @@ class Written(NamedTuple):
 
     frames: np.ndarray  # (places, dimensions), packed
     energies: np.ndarray  # (places,)
-    vectors: np.ndarray  # (dimensions, coarse places): the embedding
+    vectors: np.ndarray  # (dimensions, coarse places and two margins): the embedding
     vector_energies: np.ndarray
 
 
+def write(frames: np.ndarray, embedding: np.ndarray) -> Written:
+    dimensions, count = embedding.shape
+    vectors = aligned_zeros(dimensions, in_odd_runs(count + 2 * MARGIN))
+    vectors[:, MARGIN : MARGIN + count] = embedding
+    return Written(frames, frame_energies(frames), vectors, np.einsum("ij,ij->j", vectors, vectors))
+
+
 @kernel
-def likelihoods(
+def column_of(written: Written, coarse_place: int) -> int:
+    """Return where to read up to `MARGIN` coarse places, which may lie far beyond either end."""
+    return min(max(coarse_place + MARGIN, 0), len(written.vector_energies) - MARGIN)
+
+
+@kernel
+def fill_likelihoods(
+    rows: np.ndarray,
     emissions: Emissions,
     written: Written,
     frame: np.ndarray,
     vector: np.ndarray,
     first: int,
-    count: int,
-) -> np.ndarray:
-    """Return four rows over `count` places from `first`.
+) -> None:
+    """Fill four of six rows, over the places from `first`. The last two are room to work in.
 
     They are the likelihoods of moving and of being held, and the products of the live frame and
     of its embedding with the reference's.
     """
-    f32, rows = np.float32, np.zeros((4, count), np.float32)
+    f32, count = np.float32, rows.shape[1]
     moving, held, frame_products, vector_products = rows[0], rows[1], rows[2], rows[3]
+    for row in range(4):
+        fill(rows[row], 0.0)
     low = max(first, 0)
     high = max(min(first + count, len(written.frames)), low)
     add_frame_products(frame_products, written.frames, frame, first)
 
     coarse_low, coarse_count = low // COARSE_FRAMES, (high - low) // COARSE_FRAMES + 3
-    products = vector_dots(written.vectors, vector, coarse_low, coarse_count)
-    scores = products.copy()
-    for row, energy in enumerate(written.vector_energies[coarse_low : coarse_low + coarse_count]):
-        scores[row] -= f32(emissions.embedding_resemblance / 2) * energy
+    products, scores, column = rows[4, :coarse_count], rows[5], column_of(written, coarse_low)
+    fill_products(products, vector, written.vectors, column)
+    best = f32(-inf)
+    for row in range(coarse_count):
+        energy = written.vector_energies[column + row]
+        scores[row] = products[row] - f32(emissions.embedding_resemblance / 2) * energy
+        best = max(best, scores[row])
     # By the square of its shortfall: small differences last as long as a chord, and would add up.
-    scores = -f32(emissions.embedding_weight) * (scores.max() - scores) ** 2
+    for j in runs(coarse_count):
+        scores[j] = -emissions.embedding_weight * (best - scores[j]) * (best - scores[j])
+
     frame_weight, onset_weight = f32(emissions.frame_weight), f32(emissions.onset_weight)
     frame_share = frame_weight * f32(emissions.frame_resemblance / 2)
     onset_share = onset_weight * f32(emissions.onset_resemblance / 2)
@@ -86,11 +117,10 @@ def likelihoods(
         product = frame_weight * frame_products[j] + onset_weight * onset * heard_onset
         energy = frame_share * (energies[place] - onset * onset) + onset_share * onset * onset
         moving[j] = score + product - energy
-    exponentiate(moving)
-    silence = f32(emissions.quiet * np.exp(-emissions.loudness_weight * (frame * frame).sum()))
-    for row in range(count):
-        held[row] = max(f32(emissions.fermata) * moving[row], silence)
-    return rows
+    silence = emissions.quiet * exp(-emissions.loudness_weight * dot(frame, frame))
+    for j in runs(count):
+        moving[j] = quick_exp(moving[j])
+        held[j] = max(emissions.fermata * moving[j], silence)
 
 
 @kernel
@@ -98,49 +128,29 @@ def add_frame_products(
     products: np.ndarray, frames: np.ndarray, frame: np.ndarray, first: int
 ) -> None:
     """Add a live frame's product with each packed frame from the place `first`."""
-    low = max(first, 0)
-    rows, inside = frames[low : max(first + len(products), low)], products[low - first :]
-    whole = np.rint(frame * np.float32(_STEPS)).astype(np.int16)  # Integers multiply twice as fast.
-    for j in range(len(rows)):
-        product = np.int32(0)
-        for i in range(len(whole)):
-            product = np.int32(product + np.int32(whole[i]) * np.int32(rows[j, i]))
-        inside[j] += np.float32(PACKED_UNIT / _STEPS) * product
+    size = len(frame)
+    # The last run overlaps the one before it, rather than read past the reference's end.
+    tail = run_at(size - LANES)
+    tail_weights = if_below(COUNTING[run_at(0)], -size % LANES, 0, frame[tail])
+    for place in range(max(first, 0), min(first + len(products), len(frames))):
+        row = frames[place]
+        product = tail_weights * row[tail]
+        for i in runs(size - LANES):
+            product += frame[i] * row[i]
+        products[place - first] += np.float32(PACKED_UNIT) * lane_sum(product)
 
 
 @kernel
-def vector_dots(vectors: np.ndarray, vector: np.ndarray, first: int, count: int) -> np.ndarray:
-    """Return an embedding's product with `count` coarse places from `first`."""
-    products, low = np.zeros(count, np.float32), max(first, 0)
-    inside, at = products[low - first : max(vectors.shape[1] - first, 0)], np.uint64(low)
-    for d in range(0, len(vector), _UNROLLED):
-        for j in range(np.uint64(len(inside))):
-            total = inside[j]
-            for i in range(_UNROLLED):
-                total += vector[np.uint64(d + i)] * vectors[np.uint64(d + i), at + j]
-            inside[j] = total
-    return products
+def quick_exp(scores: Any) -> Any:
+    """Take exp(x) of lanes as (1 + x / 64) ** 64: close enough for scores this small."""
+    value = 1 + scores * (1 / 64)
+    for _ in range(6):
+        value *= value
+    return value
 
 
-@kernel
-def exponentiate(scores: np.ndarray) -> None:
-    """Take exp(x) as (1 + x / 64) ** 64: close enough for scores this small, and it vectorises."""
-    for j in range(len(scores)):
-        value = np.float32(1) + scores[j] * np.float32(1 / 64)
-        for _ in range(6):
-            value *= value
-        scores[j] = value
-
-
-@kernel
 def frame_energies(frames: np.ndarray) -> np.ndarray:
-    energies = np.empty(len(frames), np.float32)
-    for place in range(len(frames)):
-        total = np.float32(0)
-        for i in range(frames.shape[1]):
-            total += np.float32(frames[place, i]) ** 2
-        energies[place] = total * PACKED_UNIT**2
-    return energies
+    return np.asarray(np.einsum("ij,ij->i", frames, frames, dtype=np.float32) * PACKED_UNIT**2)
 
 
 @kernel

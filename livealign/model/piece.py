@@ -5,7 +5,7 @@ import numpy as np
 from livealign.frames.bands import FRAME_RATE_HZ
 from livealign.frames.extractor import RECIPES
 from livealign.model.embedding import Net, embed
-from livealign.model.emissions import COARSE_FRAMES, EMBEDDING_FRAMES, Written, frame_energies
+from livealign.model.emissions import COARSE_FRAMES, EMBEDDING_FRAMES, MARGIN, write
 from livealign.model.parameters import Parameters
 from livealign.model.pitch import PitchLimits
 from livealign.model.prior import Span
@@ -37,8 +37,9 @@ class Piece:
         self.landmarks = landmarks = find_landmarks(reference)
         top = float(landmarks.first_sound - LEAD_IN_FRAMES)
         self.span = Span(top, float(landmarks.last_note), bool(allow_jumps))
-        frames, energies = reference.frames, np.einsum("ij,ij->j", vectors, vectors)
-        self.written = Written(frames, frame_energies(frames), vectors, energies)
+        self.written = write(reference.frames, vectors)
+        self.coarse_places = vectors.shape[1]
+        energies = self.written.vector_energies[MARGIN:][: self.coarse_places]
         self._is_faint = energies < energies.mean() / 2
 
     def seconds_at(self, place: float) -> float:
@@ -46,7 +47,8 @@ class Piece:
         if self._places is not None:
             row = min(max(int(place), 0), len(self._places) - 2)
             place = self._places.item(row) + (place - row) * self._slope(row, 1)
-        return min(max((place + 1) / FRAME_RATE_HZ, 0.0), self.duration)
+        seconds = (place + 1) / FRAME_RATE_HZ
+        return 0.0 if seconds < 0 else self.duration if seconds > self.duration else seconds
 
     def place_at(self, seconds: float) -> float:
         place = seconds * FRAME_RATE_HZ - 1

@@ -40,11 +40,11 @@ class PitchLimits:
 
     def key_of(self, semitones: float) -> int:
         keys, key = self.keys, round(semitones - (self.tuning_cents or 0) / 100)
-        return min(max(key, keys[0]), keys[-1])
+        return key if key in keys else min(max(key, keys[0]), keys[-1])
 
     def clip(self, semitones: float) -> float:
-        keys = self.keys
-        return min(max(semitones, keys[0] - 0.5), keys[-1] + 0.5)
+        lowest, highest = self.keys.start - 0.5, self.keys.stop - 0.5
+        return lowest if semitones < lowest else highest if semitones > highest else semitones
 
     def allows(self, semitones: float) -> bool:
         return self.clip(semitones) == semitones

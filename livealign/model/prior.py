@@ -1,12 +1,18 @@
 """Where a performance may begin, go on or jump to: one prior over piece, place and key."""
 
 from enum import IntEnum
+from math import exp, floor
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from livealign.jit import kernel
+from livealign.jit.lanes import (
+    in_whole_runs,
+    runs,
+)
 from livealign.model.emissions import COARSE_FRAMES
+from livealign.model.states import total
 
 KEYS = 12  # The embedding is the same an octave away.
 NEAR_FRAMES = 400  # A shorter move is a correction, not a jump. A cue this late is still of use.
@@ -23,6 +29,9 @@ class Mode(IntEnum):
     PAUSED = 2
     LOST = 3
     AFTER = 4
+
+
+OUTSIDE = Mode.BEFORE, Mode.AFTER  # Of any playing.
 
 
 class Where(NamedTuple):
@@ -46,7 +55,7 @@ class Expectation(NamedTuple):
     @property
     def is_fresh(self) -> bool:
         """Whether home was confirmed only some seconds of music ago."""
-        return self.mode not in (Mode.BEFORE, Mode.AFTER) and self.unheard_frames < _FRESH_FRAMES
+        return self.mode not in OUTSIDE and self.unheard_frames < _FRESH_FRAMES
 
     @property
     def reach_frames(self) -> float:
@@ -97,28 +106,34 @@ def place_prior(
         home = expectation.home.place
         ahead_frames = prior.fastest_tempo * expectation.unheard_frames
         ahead_frames += NEAR_FRAMES if expectation.is_fresh else 0  # A rest may be cut short.
-    return _place_prior(prior, span, float(home), ahead_frames, count)
+    odds = np.zeros(in_whole_runs(count), np.float32)[:count]
+    _place_prior(prior, span, float(home), ahead_frames, odds)
+    return odds
 
 
 @kernel
 def _place_prior(
-    prior: Prior, span: Span, home: float, ahead_frames: float, count: int
-) -> np.ndarray:
-    f32, odds = np.float32, np.zeros(count, np.float32)
+    prior: Prior, span: Span, home: float, ahead_frames: float, odds: np.ndarray
+) -> None:
+    f32 = np.float32
     if span.allows_jumps:
-        reachable, total = odds[: int(span.last_note) // COARSE_FRAMES + 1], f32(0)
+        reachable = odds[: int(span.last_note) // COARSE_FRAMES + 1]
         for j in range(len(reachable)):
             reachable[j] = f32(1) / (
                 f32(prior.distance_frames) + abs(f32(j * COARSE_FRAMES) - f32(home))
             )
-            total += reachable[j]
-        reachable *= f32(prior.elsewhere / total)
+        _scale(odds, prior.elsewhere / total(odds))
         _add_plateau(odds, span.top, span.top, prior.spread_frames, prior.top)
     _add_plateau(odds, home, home, prior.spread_frames, 1.0)
     reached = max(min(home + ahead_frames, span.last_note), home)
     _add_plateau(odds, home, reached, prior.spread_frames, prior.unheard)
-    odds *= f32(1) / odds.sum()
-    return odds
+    _scale(odds, 1 / total(odds))
+
+
+@kernel
+def _scale(odds: np.ndarray, factor: float) -> None:
+    for j in runs(len(odds)):
+        odds[j] *= factor
 
 
 @kernel
@@ -126,7 +141,7 @@ def _add_plateau(odds: np.ndarray, start: float, stop: float, spread: float, wei
     """Add `weight`, evenly between two places and with exponential tails."""
     height = weight * COARSE_FRAMES / (stop - start + 2 * spread)
     tail = _TAIL_SPREADS * spread
-    low, high = (start - tail) // COARSE_FRAMES, (stop + tail) // COARSE_FRAMES
-    for j in range(max(int(low), 0), min(int(high) + 2, len(odds))):
+    low, high = floor((start - tail) / COARSE_FRAMES), floor((stop + tail) / COARSE_FRAMES)
+    for j in range(max(low, 0), min(high + 2, len(odds))):
         outside = max(start - j * COARSE_FRAMES, j * COARSE_FRAMES - stop)
-        odds[j] += height * np.exp(-outside / spread) if outside > 0 else height
+        odds[j] += height * exp(-outside / spread) if outside > 0 else height

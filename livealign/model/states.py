@@ -4,6 +4,7 @@ Place and tempo are the position and velocity of the bar pointer model (Whiteley
 Godsill 2006), laid along a recording in place of a bar. A distribution over states is a float32
 array `(tempi + 1, places)`, whose last row is `HELD`. It covers only a beam of consecutive places,
 like the search window of online DTW (Dixon 2005). Its marginal, `(places,)`, sums over the rows.
+The number of places is in whole runs. `padded` is room for three rows, and the outer two stay zero.
 """
 
 from typing import NamedTuple, Self
@@ -11,6 +12,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from livealign.jit import kernel
+from livealign.jit.lanes import (
+    runs,
+)
 
 HELD = -1  # Standing still, in a fermata or a pause.
 
@@ -31,11 +35,11 @@ STATES = StateSpace.geometric(slowest=0.35, count=17)
 
 
 @kernel
-def total(values: np.ndarray) -> np.float32:
+def total(values: np.ndarray) -> float:
     result = np.float32(0)
     for i in range(len(values)):
         result += values[i]
-    return result
+    return np.float64(result)
 
 
 @kernel
@@ -44,28 +48,23 @@ def quantile(marginal: np.ndarray, share: float) -> float:
     remaining = share * total(marginal)
     for place in range(len(marginal)):
         if remaining < marginal[place]:
-            return float(place - 0.5 + remaining / marginal[place])
+            return np.float64(place - 0.5 + remaining / marginal[place])
         remaining -= marginal[place]
     return len(marginal) - 1.0
 
 
 @kernel
 def probability_near(marginal: np.ndarray, place: int, reach: int) -> float:
-    return float(total(marginal[max(place - reach, 0) : max(place + reach, 0)]))
+    return total(marginal[max(place - reach, 0) : max(place + reach, 0)])
 
 
 @kernel
-def slide(posterior: np.ndarray, marginal: np.ndarray, places: int) -> None:
+def slide(posterior: np.ndarray, marginal: np.ndarray, places: int, padded: np.ndarray) -> None:
     """Move the beam on: drop places at the front and add as many at the back, or the reverse."""
-    if places == 0:
-        return
-    kept = max(len(marginal) - abs(places), 0)
-    spare = np.empty(kept, np.float32)
-    for k in range(len(posterior) + 1):
+    width = len(marginal)
+    for k in range(len(posterior) + 1 if places else 0):
         row = posterior[k] if k < len(posterior) else marginal
-        source, target = row[max(places, 0) :], row[max(-places, 0) :]
-        for j in range(kept):
-            spare[j] = source[j]
-        row[:] = 0
-        for j in range(kept):
-            target[j] = spare[j]
+        for j in runs(width):
+            padded[j + width] = row[j]
+        for j in runs(width):
+            row[j] = padded[j + (width + min(max(places, -width), width))]

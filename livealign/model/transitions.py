@@ -5,12 +5,16 @@ The place advances by the tempo, and the tempo takes a random walk (Whiteley, Ce
 lead out of the beam, so the follower and the aligner each search for them.
 """
 
+from math import exp, log
 from typing import NamedTuple
 
 import numpy as np
 
 from livealign.jit import kernel
-from livealign.model.states import HELD, StateSpace, total
+from livealign.jit.lanes import (
+    runs,
+)
+from livealign.model.states import HELD, StateSpace
 
 
 class Transitions(NamedTuple):
@@ -26,13 +30,11 @@ class Transitions(NamedTuple):
     max_mean_log_tempo: float
 
 
-@kernel
 def initial_mean_tempo(transitions: Transitions, log_tempo: float) -> np.ndarray:
     """Return the running mean of the log tempo, and the number of frames behind it."""
     return np.array((log_tempo, transitions.prior_frames))
 
 
-@kernel
 def initial_distribution(
     states: StateSpace,
     transitions: Transitions,
@@ -41,13 +43,9 @@ def initial_distribution(
     log_tempo: float,
 ) -> np.ndarray:
     """Spread a distribution over places across the tempi, with the probability `held` held."""
-    moving = _jump_targets(states, transitions, log_tempo) * np.float32(1 - held)
-    shares = np.append(moving, np.float32(held))
-    distribution = np.empty((len(shares), len(marginal)), np.float32)
-    for k in range(len(shares)):
-        for j in range(len(marginal)):
-            distribution[k, j] = shares[k] * marginal[j]
-    return distribution
+    targets = np.exp(-np.abs(states.log_tempi - log_tempo) / transitions.jump_spread)
+    shares = np.append((1 - held) * targets / targets.sum(), held).astype(np.float32)
+    return np.outer(shares, marginal)
 
 
 @kernel
@@ -58,35 +56,32 @@ def predict(
     posterior: np.ndarray,
     marginal: np.ndarray,
     predicted: np.ndarray,
+    padded: np.ndarray,
 ) -> None:
-    """Fill `predicted` with the distribution a frame later, before that frame is heard."""
-    f32, width, tempi = np.float32, len(marginal), states.tempi
-    walk, jump, stop, resume = transitions[:4]
-    jumping = np.empty(width, f32)
-    for j in range(width):
-        standing = posterior[HELD, j]
-        moving = max(marginal[j] - standing, f32(0))
-        jumping[j] = f32(jump) * moving + f32(resume) * standing
-        predicted[HELD, j] = f32(1 - resume) * standing + f32(stop) * moving
+    """Fill `predicted` with the distribution a frame later, unheard. It uses up `marginal`."""
+    width, tempi, jumping = len(marginal), states.tempi, marginal
+    walk, jump = transitions.tempo_walk, transitions.tempo_jump
+    stop, resume = transitions.stop, transitions.resume
+    for j in runs(width):
+        standing = posterior[HELD][j]
+        moving = max(marginal[j] - standing, 0)
+        jumping[j] = jump * moving + resume * standing
+        predicted[HELD][j] = (1 - resume) * standing + stop * moving
 
-    targets = _jump_targets(states, transitions, mean_log_tempo)
-    margin = int(tempi[-1]) + 1
-    padded = np.zeros(margin + width, f32)
-    row = padded[margin:]
+    all_odds = 0.0
     for k in range(len(tempi)):
-        slower, faster = max(k - 1, 0), min(k + 1, len(tempi) - 1)
-        for j in range(width):
-            row[j] = (
-                f32(1 - 2 * walk - jump - stop) * posterior[k, j]
-                + f32(walk) * (posterior[slower, j] + posterior[faster, j])
-                + targets[k] * jumping[j]
-            )
+        all_odds += _jump_odds(transitions, states.log_tempi[k] - mean_log_tempo)
+    for k in range(len(tempi)):
+        slower, faster = posterior[max(k - 1, 0)], posterior[min(k + 1, len(tempi) - 1)]
+        target = _jump_odds(transitions, states.log_tempi[k] - mean_log_tempo) / all_odds
+        for j in runs(width):
+            staying = (1 - 2 * walk - jump - stop) * posterior[k][j]
+            padded[j + width] = staying + walk * (slower[j] + faster[j]) + target * jumping[j]
         # A step between whole places splits its probability between the two around it.
         whole = int(tempi[k])
-        part = f32(tempi[k] - whole)
-        near, far = padded[margin - whole :], padded[margin - whole - 1 :]
-        for j in range(width):
-            predicted[k, j] = near[j] + part * (far[j] - near[j])
+        for j in runs(width):
+            near, far = padded[j + (width - whole)], padded[j + (width - whole - 1)]
+            predicted[k][j] = near + (tempi[k] - whole) * (far - near)
 
 
 @kernel
@@ -94,16 +89,13 @@ def update_mean_tempo(
     transitions: Transitions, mean_tempo: np.ndarray, tempo: float, held: float
 ) -> float:
     """Move the running mean towards `tempo`, and return their distance as a log ratio."""
-    deviation, limit = np.log(tempo) - mean_tempo[0], transitions.max_mean_log_tempo
+    deviation: float = log(tempo) - mean_tempo[0]
+    limit = transitions.max_mean_log_tempo
     mean_tempo[1] = min(mean_tempo[1] + 1 - held, transitions.mean_frames)
-    mean_tempo[0] += (1 - held) / mean_tempo[1] * deviation
-    mean_tempo[0] = min(max(mean_tempo[0], -limit), limit)
-    return float(abs(deviation))
+    mean_tempo[0] = min(max(mean_tempo[0] + (1 - held) / mean_tempo[1] * deviation, -limit), limit)
+    return abs(deviation)
 
 
 @kernel
-def _jump_targets(
-    states: StateSpace, transitions: Transitions, mean_log_tempo: float
-) -> np.ndarray:
-    weights = np.exp(-np.abs(states.log_tempi - mean_log_tempo) / transitions.jump_spread)
-    return np.asarray(weights / total(weights), np.float32)
+def _jump_odds(transitions: Transitions, log_ratio: float) -> float:
+    return exp(np.float32(-abs(log_ratio) / transitions.jump_spread))

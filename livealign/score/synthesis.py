@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from livealign.jit import kernel
+from livealign.jit import allocating_kernel
 
 _RELEASE_SECONDS = 0.07  # Time constant of a note's fade once it is let go.
 TAIL_SECONDS = 8 * _RELEASE_SECONDS
@@ -97,7 +97,7 @@ def _each_second(table: np.ndarray, seconds: int) -> Iterator[np.ndarray]:
         yield rows[:: 1 + len(rows) // (_MAX_NOTES_A_SECOND + 1)]
 
 
-@kernel
+@allocating_kernel
 def _add_notes(
     block: np.ndarray,
     now: float,

@@ -101,7 +101,7 @@ def test_every_kernel_is_compiled_before_the_first_block(reference, eventful, tm
     script = f"""
 import gc, numba, numpy, livealign
 def compiled():
-    kernels = (x for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher)
+    kernels = (x for x in gc.get_objects() if issubclass(type(x), numba.core.registry.CPUDispatcher))
     return {{(k.__name__, s) for k in kernels for s in k.signatures if "livealign" in k.__module__}}
 follower = livealign.Follower(livealign.Reference.load("reference.npz"), sample_rate={RATE})
 before = compiled()

@@ -3,7 +3,7 @@ import pytest
 
 from livealign.audio.resample import Resampler
 from livealign.frames.bands import Filterbank
-from livealign.frames.describer import CHROMA, ONSET, transpose
+from livealign.frames.describer import CHROMA, ONSET, transpose_each
 from livealign.frames.extractor import RECIPES, Extractor
 from livealign.score.synthesis import Note
 from tests import stage
@@ -63,7 +63,7 @@ def test_frames_hardly_depend_on_gain_or_sample_rate():
 @pytest.mark.parametrize("semitones", [-5.0, 0.3, 3.0])
 def test_transposing_a_frame_is_like_transposing_the_sound(semitones):
     moved, expected = frames_of(triad(72 + semitones))[80], frames_of(triad(72))[80]
-    assert np.corrcoef(transpose(moved, semitones), expected)[0, 1] > 0.9
+    assert np.corrcoef(transpose_each(moved[None], np.array([semitones]))[0], expected)[0, 1] > 0.9
 
 
 def test_the_level_is_rms_in_dbfs():

@@ -6,7 +6,7 @@ import pytest
 from livealign.frames.describer import PACKED_UNIT, pack
 from livealign.frames.extractor import RECIPES, Extractor
 from livealign.model.embedding import AGES, Layer, Net, embed, net_inputs, rotate
-from livealign.model.emissions import Emissions, likelihoods
+from livealign.model.emissions import MARGIN, Emissions, fill_likelihoods
 from livealign.model.forward import forward_step
 from livealign.model.parameters import load_parameters
 from livealign.model.piece import Piece
@@ -19,7 +19,7 @@ from tests import stage
 # Unlike the shipped ones, so that a number that is frozen into a kernel would show.
 STATES = StateSpace.geometric(slowest=0.6, count=3)
 MOVES = Transitions(0.05, 0.1, 0.02, 0.2, 0.5, 50.0, 10.0, 1.0)
-PLACES = 12
+PLACES = 32
 
 
 def transition_matrix(mean_log_tempo):
@@ -40,6 +40,7 @@ def test_the_forward_filter_is_the_textbook_recursion():
     rng = np.random.default_rng(0)
     marginal = rng.dirichlet(np.ones(PLACES)).astype(np.float32)
     found, mean_tempo = initial_distribution(STATES, MOVES, marginal, 0.3, 0.0), np.array((0, 10.0))
+    padded = np.zeros(3 * PLACES, np.float32)
     posterior, mean, frames = found.astype(float), 0.0, 10.0
     for moving, held in rng.uniform(0.2, 3, (5, 2, PLACES)).astype(np.float32):
         posterior = np.tensordot(transition_matrix(mean), posterior)
@@ -52,7 +53,7 @@ def test_the_forward_filter_is_the_textbook_recursion():
         mean += playing / frames * (np.log(tempo) - mean)
 
         figures = forward_step(
-            STATES, MOVES, mean_tempo, found.copy(), found, marginal, moving, held
+            STATES, MOVES, mean_tempo, found.copy(), found, marginal, moving, held, padded
         )
         np.testing.assert_allclose(figures[:3], (np.log(evidence), tempo, 1 - playing), atol=1e-5)
         np.testing.assert_allclose(found, posterior, atol=1e-6)  # It is float32.
@@ -60,18 +61,18 @@ def test_the_forward_filter_is_the_textbook_recursion():
 
 def test_emissions_are_gaussian_in_the_frames_and_quadratic_in_the_embedding(reference):
     written = Piece(reference, load_parameters("music"), PitchLimits(), allow_jumps=True).written
-    places = reference.frames[200:300] * PACKED_UNIT
-    frame, vector = (0.8 * places[40]).astype(np.float32), written.vectors[:, 24].copy()
+    vectors, places = written.vectors[:, MARGIN:], reference.frames[200:296] * PACKED_UNIT
+    frame, vector = (0.8 * places[40]).astype(np.float32), vectors[:, 24].copy()
     weights = np.append(0.5, np.full(len(frame) - 1, 0.9))
     resemblances = np.append(0.6, np.full(len(frame) - 1, 0.7))
     gaussian = places @ (weights * frame) - places**2 @ (weights * resemblances) / 2
-    scores = (vector @ written.vectors - 0.4 * (written.vectors**2).sum(axis=0) / 2)[20:33]
-    shortfalls = np.interp(np.arange(100), 10 * np.arange(13), (scores.max() - scores) ** 2)
+    scores = (vector @ vectors - 0.4 * (vectors**2).sum(axis=0) / 2)[20:32]
+    shortfalls = np.interp(np.arange(96), 10 * np.arange(12), (scores.max() - scores) ** 2)
     moving = np.exp(gaussian - 0.8 * shortfalls)
     held = np.maximum(0.5 * moving, 1.5 * np.exp(-0.3 * frame @ frame))
 
     emissions = Emissions(0.9, 0.7, 0.5, 0.6, 0.8, 0.4, 0.5, 1.5, 0.3)
-    rows = likelihoods(emissions, written, frame, vector, 200, 100)
+    fill_likelihoods(rows := np.empty((6, 96), np.float32), emissions, written, frame, vector, 200)
     # The kernel takes exp(x) as (1 + x / 64) ** 64.
     np.testing.assert_allclose(rows[:2], (moving, held), rtol=0.01)
 
@@ -112,7 +113,10 @@ def test_the_embedding_hears_only_the_last_quarter_of_a_second(reference):
 def test_the_embedding_knows_the_notes_on_another_instrument_and_in_another_key(reference):
     take, net = stage.perform(1.0, (0, stage.BEATS), semitones=3), load_parameters("music").net
     frames = pack(Extractor(RECIPES["music"], sample_rate_hz=stage.RATE).process(take.audio)[0])
-    live = [rotate(x, 3.0) for x in embed(net, frames, (100 * take.live_times).astype(int) + 12)]
+    heard = embed(net, frames, (100 * take.live_times).astype(int) + 12)
+    live = np.empty_like(heard).reshape(len(heard), -1)
+    for vector, moved in zip(heard, live, strict=True):
+        rotate(vector, 3.0, moved)
     written = embed(net, reference.frames, (100 * take.reference_times).astype(int) + 12)
     found = np.argmax(live @ written.reshape(len(live), -1).T, axis=1)
     assert np.mean(np.abs(take.reference_times[found] - take.reference_times) < 2) > 0.7  # A bar.

@@ -1,40 +1,30 @@
-"""The one way in which kernels are compiled and kept."""
+"""Compiled kernels on disk."""
 
 import os
 import pickle
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any
 
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
-P = ParamSpec("P")
-R = TypeVar("R")
-
-# Sums may be reordered, so that loops vectorise, but infinity and NaN keep their meaning.
-_FAST_MATH = "arcp", "contract", "nsz", "reassoc"
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-_TOOLCHAIN = repr((numba.__version__, np.__version__, _FAST_MATH, _OPTIONS))
+_OWN_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_TOOLCHAIN = numba.__version__, np.__version__, sha256(b"".join(_OWN_SOURCES)).hexdigest()
 
 
-def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile `function` with numba on its first call, and keep the result on disk if possible.
-
-    Kernels release the GIL, so they never hold up the audio callback. They do not check bounds.
-    """
-    compiled: Any = numba.njit(fastmath=set(_FAST_MATH), **_OPTIONS)(function)
+def kept_on_disk(kernel: Any) -> Any:
     with suppress(RuntimeError):  # No writable folder: compile anew in each process.
-        cache: Any = cast(Any, FunctionCache)(function)
-        cache._cache_file = _SealedFiles(function, Path(cache.cache_path))
-        compiled._cache = cache
-    return cast(Callable[P, R], compiled)
+        cache = FunctionCache(kernel.py_func)
+        cache._cache_file = _SealedFiles(kernel.py_func, Path(cache.cache_path))
+        kernel._cache = cache
+    return kernel
 
 
 class _SealedFiles:
@@ -55,7 +45,7 @@ class _SealedFiles:
         return None
 
     def save(self, key: Any, compiled: Any) -> None:
-        path, code = self._path(key), cast(Any, dumps)(compiled)
+        path, code = self._path(key), dumps(compiled)
         partial = path.with_suffix(f".{os.getpid()}.partial")
         with suppress(OSError):
             try:
