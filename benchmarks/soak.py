@@ -21,6 +21,7 @@ import soxr
 from playwright.sync_api import sync_playwright
 
 from benchmarks.material import COMMAND, RATE, write_piece
+from benchmarks.memory import megabytes as megabytes_of
 from tests.conftest import SoundServer
 from tests.show.sinks.test_osc_tcp import Desk
 from tests.system import Receiver, read_events, unused_port
@@ -63,7 +64,8 @@ def run(stack, tables):
     server.start()
     stack.callback(server.stop)
     env = server.env | jack.variables | {"PULSE_SINK": "ltc"}
-    subprocess.run(["pactl", "load-module", "module-null-sink", "sink_name=ltc"], env=env)
+    second_sink = "pactl", "load-module", "module-null-sink", "sink_name=ltc"
+    subprocess.run(second_sink, env=env, check=True, capture_output=True)
     osc, udp, node = (stack.enter_context(closing(Receiver())) for _ in range(3))
     tcp, port = stack.enter_context(Desk()), unused_port(1)
     midi, _ = jack.monitor("desk"), jack.monitor("clock")
@@ -90,8 +92,8 @@ def run(stack, tables):
     player = subprocess.Popen(["paplay", "--device=stage", "night.wav"], env=env)
     megabytes, started = [], (time.monotonic(), sum(show.cpu_times()[:2]))
     while player.poll() is None:
-        megabytes.append(sum(x.memory_info().rss for x in (show, *show.children())) / 1e6)
-        time.sleep(1)
+        megabytes.append(sum(megabytes_of("RssAnon", x.pid) for x in (show, *show.children())))
+        time.sleep(5)
     share = (sum(show.cpu_times()[:2]) - started[1]) / (time.monotonic() - started[0])
     time.sleep(2)
     show.send_signal(signal.SIGINT)

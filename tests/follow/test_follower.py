@@ -99,9 +99,10 @@ def test_every_kernel_is_compiled_before_the_first_block(reference, eventful, tm
     reference.save(tmp_path / "reference.npz")
     np.save(tmp_path / "audio.npy", eventful)
     script = f"""
-import gc, numba, numpy, livealign
+import gc, numpy, livealign
+from numba.core.registry import CPUDispatcher
 def compiled():
-    kernels = (x for x in gc.get_objects() if issubclass(type(x), numba.core.registry.CPUDispatcher))
+    kernels = (x for x in gc.get_objects() if issubclass(type(x), CPUDispatcher))
     return {{(k.__name__, s) for k in kernels for s in k.signatures if "livealign" in k.__module__}}
 follower = livealign.Follower(livealign.Reference.load("reference.npz"), sample_rate={RATE})
 before = compiled()

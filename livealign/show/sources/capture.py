@@ -9,7 +9,7 @@ import numpy as np
 
 from livealign.show.sources.connection import Connector, check_channel
 from livealign.show.sources.devices import Device
-from livealign.show.sources.driver import MAX_QUEUED_BLOCKS
+from livealign.show.sources.driver import BLOCKS_PER_SECOND, MAX_QUEUED_BLOCKS
 
 _RETRY_SECONDS = 0.5
 # Audio counts as lost once it is this late, and has had a moment in which to arrive after all.
@@ -82,7 +82,8 @@ class DeviceSource:
         elif self._late_since is None:
             self._late_since = now
         elif now - self._late_since > _GRACE_SECONDS:
-            self._owed_samples = round(min(lag_seconds, _MAX_GAP_SECONDS) * self.sample_rate)
+            blocks = round(min(lag_seconds, _MAX_GAP_SECONDS) * BLOCKS_PER_SECOND)
+            self._owed_samples = blocks * self.sample_rate // BLOCKS_PER_SECOND
             self.lost_seconds += lag_seconds
             self.dropouts += not self._is_in_gap
             self._heard_until, self._is_in_gap = now, True

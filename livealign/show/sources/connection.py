@@ -21,7 +21,6 @@ Block = tuple[np.ndarray, bool]  # `(samples, 1)`, and whether audio was lost be
 _STALL_SECONDS = 1.0
 _START_SECONDS = 4.0  # Some take longer over their first block.
 _OPEN_SECONDS = 15.0  # Listing the devices probes each of them, which can be slow.
-_RAW_BLOCKS_PER_SECOND = 200
 _SERVER_NAMES = "default", "pipewire", "pulse"
 
 
@@ -145,7 +144,7 @@ class Connector:
         return source
 
     def _read_raw(self, pipe: IO[bytes], *, channels: int) -> Block:
-        samples = self._device.sample_rate // _RAW_BLOCKS_PER_SECOND
+        samples = self._device.sample_rate // driver.BLOCKS_PER_SECOND
         size = samples * channels * np.float32().itemsize
         if len(data := pipe.read(size)) < size:
             raise EOFError

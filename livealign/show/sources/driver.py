@@ -22,8 +22,9 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any, BinaryIO
 
-# Half a minute or so of a driver's usual blocks. Past this the reader is stuck, not slow.
-MAX_QUEUED_BLOCKS = 4096
+# Each block ends with one of the follower's frames. Smaller ones would only wake it for nothing.
+BLOCKS_PER_SECOND = 100
+MAX_QUEUED_BLOCKS = 4096  # Past this the reader is stuck, not slow.
 CLOSE_SECONDS = 0.5  # For a stream to close in good order.
 OUTPUT_SECONDS = 0.15  # How far ahead sound is made, and so how long a stall it outlasts.
 
@@ -77,7 +78,8 @@ def _stream(pipe: BinaryIO, *, number: int, channels: int, channel: int, sample_
         os._exit(1)
 
     options = {"samplerate": sample_rate, "device": number, "channels": channels}
-    stream = _start(pipe, sounddevice.InputStream, latency="low", callback=on_audio, **options)
+    pace = {"blocksize": sample_rate // BLOCKS_PER_SECOND, "latency": "low"}
+    stream = _start(pipe, sounddevice.InputStream, callback=on_audio, **pace, **options)
     if stream is None:
         return
     Thread(target=end_with_parent, daemon=True).start()
@@ -94,7 +96,7 @@ def _play(pipe: BinaryIO, *, number: int, channels: int, channel: int, sample_ra
     import sounddevice
 
     options = {"samplerate": sample_rate, "device": number, "channels": channels}
-    pace = {"blocksize": sample_rate // 100, "latency": OUTPUT_SECONDS}
+    pace = {"blocksize": sample_rate // BLOCKS_PER_SECOND, "latency": OUTPUT_SECONDS}
     stream = _start(pipe, sounddevice.OutputStream, **pace, **options)
     if stream is None:
         return

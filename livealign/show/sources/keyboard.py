@@ -11,8 +11,8 @@ from livealign.errors import DeviceError, InputError
 from livealign.score.keyboard import Keyboard
 from livealign.score.midi import Score
 from livealign.show.sources.child import Child
+from livealign.show.sources.driver import BLOCKS_PER_SECOND
 from livealign.show.sources.midi_ports import RETRY_SECONDS, NamedPort
-from livealign.show.sources.streams import BLOCKS_PER_SECOND
 
 _BLOCK_SAMPLES = Score.sample_rate // BLOCKS_PER_SECOND
 _STALL_SECONDS = 1.5

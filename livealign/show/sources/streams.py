@@ -15,8 +15,8 @@ from livealign.audio.pcm import FEW_SAMPLES, MAX_CHANNELS, to_float
 from livealign.errors import InputError
 from livealign.reference.sound import Sound
 from livealign.score.midi import Score
+from livealign.show.sources.driver import BLOCKS_PER_SECOND
 
-BLOCKS_PER_SECOND = 100
 _PCM_TYPES = {"u8": "u1", "s16le": "<i2", "s16be": ">i2", "s32le": "<i4", "f32le": "<f4"}
 _PIPE_STALL_SECONDS = 1.0
 
