@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from livealign.errors import InputError
 from livealign.files.times import format_time
 from livealign.model.detector import LIKELY
-from livealign.timeline.alignment import MIN_ANCHOR_GAP_SECONDS, Alignment
+from livealign.timeline.alignment import Alignment
 
+_MIN_GAP_SECONDS = 0.1 - 1e-6  # The coarse pass has a row for each tenth.
 _LEAST_BEND_SECONDS = 0.02  # The map moves on both sides of an anchor, so it reads both ways.
 # If the map must bend or leap further than this near an anchor, the sound has not led it there.
 _UNHEARD_SECONDS, _NEAR_ROWS = 0.25, 10
@@ -30,9 +31,15 @@ def checked_anchors(
                 f"The anchor at {time:g} s of the take and {place:g} s of the reference lies "
                 "outside them. Check its times, and the order of the two."
             )
-    for time in pairs[1:, 1][np.diff(pairs[:, 1]) < MIN_ANCHOR_GAP_SECONDS]:
-        raise InputError(f"Two anchors near {time:g} s of the take are too close. Remove one.")
+    if close := crowded_times(pairs):
+        raise InputError(f"Two anchors near {close[0]:g} s of the take are too close. Remove one.")
     return pairs
+
+
+def crowded_times(anchors: np.ndarray) -> list[float]:
+    """Return the live times, which must be in order, that come too soon after the one before."""
+    live = anchors[:, 1]
+    return list(live[1:][np.diff(live) < _MIN_GAP_SECONDS].tolist())
 
 
 def pass_through(anchors: np.ndarray, alignment: Alignment) -> None:

@@ -1,8 +1,6 @@
 """`livealign report --show`: a night's files, gathered as one take with many maps."""
 
 import glob
-import re
-import unicodedata
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,10 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from livealign.errors import InputError
-from livealign.files import kinds
+from livealign.files.playings import is_named_after, is_playing_name, numbered_after
 from livealign.reference.sound import Sound, open_sound
 from livealign.show.cue_tables import read_cues
-from livealign.show.night_maps import name_in_words, numbered_after
 from livealign.show.pieces import PlannedPiece, Repertoire, plan_pieces
 from livealign.show.settings import ShowSettings, validated
 from livealign.show.sinks.osc import OscSender
@@ -57,7 +54,7 @@ def read_night(
     recordings = [path for path in arguments if path not in tables]
     if len(recordings) != 1:
         raise InputError("With --show, give one recording: the night's. The show names the rest.")
-    anchors = [*anchors, *(x for x in tables if anchors and not _is_map(x))]
+    anchors = [*anchors, *(x for x in tables if anchors and not mending.is_our_map(x))]
     maps = [*maps, *(x for x in tables if x not in anchors)]
     if not maps:
         raise InputError(
@@ -106,17 +103,12 @@ def read_night(
     return Take(night, playings, _open_log(log) if log else None, cues)
 
 
-def _is_map(path: Path) -> bool:
-    return path.is_file() and kinds.MAP.matches(path)
-
-
 def _map_files(given: Path, pieces: int) -> list[Path]:
     """Return the files that a name stands for: itself, a pattern's, or those numbered after it."""
-    if given.is_file() and (pieces == 1 or mending.PLAYING_NAME.search(given.stem)):
+    if given.is_file() and (pieces == 1 or is_playing_name(given)):
         return [given]
     numbered: dict[str, Path] = {}
-    for path in numbered_after(given if given.suffix else given.with_suffix(".json")):
-        count = path.stem.removeprefix(given.stem).split("-")[1]
+    for count, path in numbered_after(given if given.suffix else given.with_suffix(".json")):
         if other := numbered.get(count):
             raise InputError(
                 f"{path}: has the same count as {other.name}, so one is of an earlier run. "
@@ -137,7 +129,7 @@ def _open_map(path: Path, pieces: Sequence[PlannedPiece], show: Path) -> _Map:
     followed = [each for each in pieces if each.reference]
     numbered = [each for each in followed if each.number == alignment.piece]
     # The name also tells for a CSV, for a map that was mended, and after the set was reordered.
-    named = [each for each in followed if _is_named_after(path, each.name)]
+    named = [each for each in followed if is_named_after(path, each.name)]
     if named:
         fitting = [each for each in named if each in numbered] or named
     else:
@@ -153,11 +145,6 @@ def _open_map(path: Path, pieces: Sequence[PlannedPiece], show: Path) -> _Map:
             "night-01-NAME.json, or make it again with livealign align --show."
         )
     return _Map(path, alignment, fitting[0])
-
-
-def _is_named_after(path: Path, name: str) -> bool:
-    stem, words = (unicodedata.normalize("NFC", text) for text in (path.stem, name_in_words(name)))
-    return re.search(rf"-\d{{2,}}-{re.escape(words)}$", stem) is not None
 
 
 def _open_references(pieces: Sequence[PlannedPiece]) -> dict[int, Sound]:

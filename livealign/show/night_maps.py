@@ -1,36 +1,21 @@
 """The files of an aligned night: a map for each playing, and a track list."""
 
-import glob
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from livealign.files import kinds
 from livealign.files.outputs import check_outputs, set_aside
+from livealign.files.playings import numbered_after, playing_path
 from livealign.labels import Label, write_labels
 from livealign.timeline.alignment import Alignment
 from livealign.timeline.position import State
-
-_MAX_NAME_CHARACTERS = 40
 
 
 class Refined(NamedTuple):
     piece: int
     alignment: Alignment
     path: Path | None
-
-
-def name_in_words(name: str) -> str:
-    """Return what a map's file name holds of its piece's name."""
-    return "-".join(re.findall(r"\w+", name))[:_MAX_NAME_CHARACTERS]
-
-
-def numbered_after(path: Path) -> list[Path]:
-    """Return the files named as the playings of a night that was saved as `path`."""
-    name = re.compile(rf"{re.escape(path.stem)}-\d{{2,}}-[\w-]*")
-    found = path.parent.glob(f"*{glob.escape(path.suffix)}")
-    return sorted(each for each in found if name.fullmatch(each.stem))
 
 
 def tracks_path(path: Path) -> Path:
@@ -42,12 +27,12 @@ def save_maps(maps: Sequence[Alignment], names: Mapping[int, str], path: Path) -
     saved = []
     for count, alignment in enumerate(maps, 1):
         piece = alignment.piece or 1
-        own = path.with_stem(f"{path.stem}-{count:02}-{name_in_words(names[piece])}")
+        own = playing_path(path, count, names[piece])
         check_outputs((own, kinds.MAP), inputs=[])
         saved.append((piece, alignment, own))
     # What an earlier run found, and this one has not, would pass for a part of this night.
     ours = {own for _, _, own in saved}
-    set_aside([[x] for x in numbered_after(path) if x not in ours and kinds.MAP.matches(x)])
+    set_aside([[x] for _, x in numbered_after(path) if x not in ours and kinds.MAP.matches(x)])
     for _, alignment, own in saved:
         alignment.save(own)
     return [Refined(*each) for each in saved]

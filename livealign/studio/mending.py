@@ -9,18 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from livealign.aligner.anchors import crowded_times
 from livealign.errors import InputError
 from livealign.files import kinds
+from livealign.files.playings import is_playing_name
 from livealign.files.times import format_time
 from livealign.reference.sound import Sound
 from livealign.studio.rubberband import unused_path
-from livealign.timeline.alignment import MIN_ANCHOR_GAP_SECONDS, Alignment, read_anchors
+from livealign.timeline.alignment import Alignment, read_anchors
 from livealign.timeline.passages import EDGE_SECONDS
 from livealign.timeline.position import State
 
 NO_ANCHORS = np.empty((0, 2))
-PLAYING_NAME = re.compile(r"-\d{2,}-[\w-]*$")  # As in night-02-Aria.
-
 _SLACK_SECONDS = 0.5  # Another format of the same recording may be a few packets longer.
 
 
@@ -46,8 +46,8 @@ def check_map(alignment: Alignment, path: Path, reference: Sound, take: Sound) -
                 f"{path}: runs to {format_time(reached)} of {sound.path}, which is only "
                 f"{format_time(sound.duration)} long. {remedy}"
             )
-    is_playing = alignment.piece is not None or PLAYING_NAME.search(path.stem)
-    is_whole = not is_playing and alignment.live_time[0] == 0 and _is_our_map(path)
+    is_playing = alignment.piece is not None or is_playing_name(path)
+    is_whole = not is_playing and alignment.live_time[0] == 0 and is_our_map(path)
     if is_whole and _ends_after(take, end + _SLACK_SECONDS):
         raise InputError(
             f"{path}: is the map of a take of {format_time(end)}, but {take.path} is "
@@ -76,7 +76,7 @@ def check_anchors(anchors: np.ndarray, path: Path, reference: Sound, take: Sound
                 f"{path}: the anchor at {format_time(times.max())} lies past the end of "
                 f"{sound.path}. Check its times, and the order of the two."
             )
-    if len(close := anchors[1:, 1][np.diff(anchors[:, 1]) < MIN_ANCHOR_GAP_SECONDS]):
+    if close := crowded_times(anchors):
         raise InputError(
             f"{path}: two anchors near {format_time(close[0])} of the take are under 0.1 s apart. "
             "Remove one, or give a map with --map."
@@ -93,9 +93,13 @@ def anchors_name(map_path: Path) -> str:
     return f"anchors-{map_path.stem}.csv"
 
 
+def is_our_map(path: Path) -> bool:
+    return path.is_file() and kinds.MAP.matches(path)
+
+
 def mended_path(take: Path, map_path: Path | None) -> Path:
     """Return where the mended map goes: over the old one, if `align` would replace that."""
-    if map_path and _is_our_map(map_path):
+    if map_path and is_our_map(map_path):
         return map_path
     return unused_path((map_path or take).with_suffix(".json"))
 
@@ -130,10 +134,6 @@ def join_command(words: Sequence[str], *, system: str = os.name) -> str:
 def _argument(path: Path) -> str:
     """Keep a name from being taken for a flag."""
     return f".{os.sep}{path}" if str(path).startswith("-") else str(path)
-
-
-def _is_our_map(path: Path) -> bool:
-    return path.is_file() and kinds.MAP.matches(path)
 
 
 def _ends_before(sound: Sound, seconds: float) -> bool:

@@ -23,7 +23,6 @@ from livealign.timeline.position import State
 from livealign.timeline.rows import HEADER, format_row
 
 FORMAT_VERSION = 1
-MIN_ANCHOR_GAP_SECONDS = 0.1 - 1e-6  # The aligner's coarse pass has a row for each tenth.
 _DECIMALS = 6
 _TEMPO_SECONDS = 1.0  # On either side of a row.
 _MAX_WOBBLE_SECONDS, _MIN_CUT_SECONDS = 0.1, 2.0  # A CSV shows its jumps only by their size.
@@ -147,8 +146,8 @@ class Alignment:
             return cls._from_json(text, path)
         columns = parse_map(text, path)
         live, reference = columns["live_time"], columns["reference_time"]
-        for time in live[1:][np.diff(live) == 0]:
-            raise InputError(f"{path}: the live time {time:g} is there twice. Remove one row.")
+        if len(twice := live[1:][np.diff(live) == 0]):
+            raise InputError(f"{path}: the live time {twice[0]:g} is there twice. Remove one row.")
         steps = np.diff(reference)
         is_jump = (steps < -_MAX_WOBBLE_SECONDS) | (steps > _MIN_CUT_SECONDS + 4 * np.diff(live))
         jump_rows = np.flatnonzero(is_jump) + 1
