@@ -43,6 +43,16 @@ class Template:
         texts = (each for each in (self.address, *self.arguments) if isinstance(each, str))
         return {name for text in texts for name in _FIELD.findall(text)}
 
+    @property
+    def is_by_number(self) -> bool:
+        return bool(self.fields & {"number", "desk_number"})
+
+    def for_cue(self, cue: Cue, parameters: Mapping[str, Argument]) -> Message | None:
+        """There is none for a cue that lacks a desk number: its place may be another's number."""
+        if not cue.desk_number and "desk_number" in self.fields:
+            return None
+        return self.fill({**parameters, **cue_values(cue)})
+
     def fill(self, values: Mapping[str, Argument]) -> Message:
         """Return the message. A field that is a whole argument keeps its type and its text."""
 

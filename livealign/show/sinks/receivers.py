@@ -11,7 +11,7 @@ from livealign.show.engine.dispatch import Delivery
 from livealign.show.engine.events import CueFired, Event, Tick
 from livealign.show.schema import Blame, checked
 from livealign.show.settings import OutputTable
-from livealign.show.sinks.messages import CUE_FIELDS, Template, cue_values
+from livealign.show.sinks.messages import CUE_FIELDS, Template
 from livealign.show.sinks.network import Destination, parse_destination
 from livealign.show.sinks.osc import Argument, Message, OscSender
 from livealign.show.sinks.osc_tcp import TcpSender
@@ -46,7 +46,7 @@ class Receiver:
                 templates[name] = Template.parse(keys[name], fields)
         self._cue = templates.pop("cue", None)
         self._templates, self._piece = templates, 0
-        self.is_by_number = bool(self._cue and self._cue.fields & {"number", "desk_number"})
+        self.is_by_number = bool(self._cue and self._cue.is_by_number)
         self._sent: dict[str, Argument] = {}
         self._ticks = 0
         self._pressed: dict[str, int] = {}  # Addresses, each with the tick of its release.
@@ -68,10 +68,7 @@ class Receiver:
         self.sender.close()
 
     def message_for(self, cue: Cue) -> Message | None:
-        """There is none for a cue that lacks a desk number: its place may be another's number."""
-        if not self._cue or (not cue.desk_number and "desk_number" in self._cue.fields):
-            return None
-        return self._cue.fill(self._parameters | cue_values(cue))
+        return self._cue.for_cue(cue, self._parameters) if self._cue else None
 
     def _tick(self, seconds: float, progress: float, piece: int) -> None:
         if piece != self._piece:

@@ -11,7 +11,7 @@ from livealign.show.engine.dispatch import Delivery
 from livealign.show.engine.events import CueFired, Tick
 from livealign.show.schema import Blame
 from livealign.show.settings import MidiOutputTable
-from livealign.show.sinks.messages import CUE_FIELDS, Template, cue_values
+from livealign.show.sinks.messages import CUE_FIELDS, Template
 from livealign.show.sinks.midi.ports import MidiPort
 from livealign.show.sinks.osc import Argument, Message
 from livealign.timeline.cue import Cue
@@ -45,7 +45,7 @@ class MidiCues:
         with blame("cue"):
             message = usual if table.cue is None else table.cue
             self._cue = parse_midi(message, [*self._parameters, *CUE_FIELDS]) if message else None
-        self.is_by_number = bool(self._cue and self._cue.fields & {"number", "desk_number"})
+        self.is_by_number = bool(self._cue and self._cue.is_by_number)
         self._ticks = 0
         self._sounding: dict[int, int] = {}  # Notes, each with the tick of its end.
 
@@ -64,10 +64,7 @@ class MidiCues:
         self._release(list(self._sounding))
 
     def message_for(self, cue: Cue) -> Message | None:
-        """There is none for a cue that lacks a desk number: its place may be another's number."""
-        if not self._cue or (not cue.desk_number and "desk_number" in self._cue.fields):
-            return None
-        return self._cue.fill(self._parameters | cue_values(cue))
+        return self._cue.for_cue(cue, self._parameters) if self._cue else None
 
     def check(self, cues: Sequence[Cue]) -> None:
         """Refuse now a cue that MIDI could not carry when it fires."""
