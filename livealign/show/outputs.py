@@ -59,7 +59,7 @@ class Outputs:
             warnings.warn("With --fast, timecode goes only to a .wav file.", stacklevel=4)
             devices, mtc, self.artnet = [], [], []
         self._cards = [SoundOutput(each, settings.ltc_channel) for each in dict.fromkeys(devices)]
-        self._mtc = [self._port(each, ("mtc",)) for each in dict.fromkeys(mtc)]
+        self._mtc = list(dict.fromkeys(self._port(each, ("mtc",)) for each in mtc))
 
     @property
     def receivers(self) -> list[Receiver]:

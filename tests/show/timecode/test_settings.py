@@ -8,8 +8,10 @@ import pytest
 from livealign import InputError, ShowSettings, write_labels
 from livealign.labels import Label
 from livealign.show.cue_tables import read_cues
+from livealign.show.outputs import Outputs
 from livealign.show.pieces import Repertoire, plan_pieces
 from livealign.show.sinks.osc import OscSender
+from livealign.show.sinks.reports import Reports
 from livealign.show.timecodes import plan_timecode
 from tests.system import assert_refused, livealign
 
@@ -110,3 +112,10 @@ def test_without_the_extra_one_line_says_what_to_install(
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     result = livealign("follow", reference_path, "--input", take_path, "--mtc", "virtual")
     assert_refused(result, 'pip install "livealign[midi]"')
+
+
+def test_a_port_that_is_named_twice_gets_mtc_once():
+    settings = ShowSettings(reference="a.wav", mtc=["Desk", "desk"])
+    outputs = Outputs(settings, plan_timecode(plan_pieces(settings)), Reports(print, print))
+    (line,) = outputs.describe()
+    assert line.count("MTC to") == 1
