@@ -139,7 +139,7 @@ def align_analysed(
 
 
 def _remedy(reference: Reference, live: Reference) -> str:
-    """A camera's timecode channel, or a commentary track, drowns the music in a mix."""
+    """Offer each channel and track, since timecode or a commentary drowns the music in a mix."""
     flags = [f"--{kind} (1 to {count})" for kind, count in live._choices.items()]
     flags += [f"--reference-{kind} (1 to {count})" for kind, count in reference._choices.items()]
     choose = f", or choose the music with {' or '.join(flags)}" if flags else ""
@@ -168,4 +168,5 @@ def _align_textbook(
 
 
 def between(low: float, high: float, report: Progress) -> Progress:
+    """Return the progress of a step that takes the whole from `low` to `high`."""
     return lambda done: report(low + (high - low) * done)

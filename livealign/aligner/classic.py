@@ -39,7 +39,7 @@ _CORRELATION_RANGE = (0.2, 0.6)
 
 class _Feature(NamedTuple):
     frame_rate: float
-    dimensions: int  # Of the spectrum, at 44.1 kHz.
+    dimensions: int  # The spectrum's grow with the sample rate, and are given for 44.1 kHz.
     measure: Callable[[Blocks, int], np.ndarray]
 
 

@@ -91,7 +91,7 @@ def find_passages(
         else:
             unproven.append((passage, _REACH_ROWS * COARSE_FRAMES if is_sure else PASSAGE_FRAMES))
     # A kept passage vouches for a sure one near it, and for a likely one that it runs into.
-    for passage in kept:
+    for passage in kept:  # It grows meanwhile, so those vouch in their turn.
         kept += [x for x, reach in unproven if x.frames_from(passage) < reach]
         unproven = [(x, reach) for x, reach in unproven if x.frames_from(passage) >= reach]
     return sorted(kept, key=lambda passage: passage.frames.start)

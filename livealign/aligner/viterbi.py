@@ -222,5 +222,5 @@ def _trace(
         elif state == PLAYING and move < _RESUMED:
             place -= move
         elif state == PLAYING:
-            state = move - _RESUMED + PAUSED
+            state = move - _RESUMED + PAUSED  # These moves are in the order of their origins.
     return table, state, place

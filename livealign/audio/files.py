@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from livealign.audio.ffmpeg import Decoder
 
 _MAX_PART_BYTES = 2_000_000_000  # WAV ends at 4 GiB, and some programs stop reading at 2.
-_MAX_HEADER_BYTES = 4096  # Of a part. One that is no longer was killed as it began.
+_MAX_HEADER_BYTES = 4096  # A part of this size or less holds no sound: a crash came first.
 _SILENT_RANGE = 2e-4  # Six steps of 16-bit audio: dither and nothing else.
 _MAX_SHORTFALL_SECONDS = 0.25  # Lossy formats differ from their headers by a few packets.
 _UNKNOWN_LENGTH, _STREAMED_SIZE = 1 << 62, 0x7FFF0000  # What headers hold in place of a length.
@@ -111,10 +111,8 @@ class AudioFile:
             raise InputError(f"{self.path}: is silent. {remedy}.")
 
     def _read_header(self) -> None:
-        self._links, self._unclosed_seconds = (
-            chain_links(self.path),
-            unclosed_wav_seconds(self.path),
-        )
+        self._links = chain_links(self.path)
+        self._unclosed_seconds = unclosed_wav_seconds(self.path)
         self._is_native, self._is_damaged, self._tracks, is_exact = False, False, 1, True
         with suppress(soundfile.SoundFileError), self._open_native() as file:
             self.sample_rate, self._all_channels = int(file.samplerate), int(file.channels)

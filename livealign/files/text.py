@@ -4,10 +4,9 @@ import codecs
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
 from pathlib import Path
 
-from livealign.errors import InputError, prefixed
+from livealign.errors import InputError
 from livealign.files.inputs import read_whole
 from livealign.files.workbook import workbook_text
 
@@ -72,10 +71,6 @@ def is_utf8(data: bytes) -> bool:
     if first and _WORD_END.match(data, first.start()):
         return not _WORD_END.sub(b"", data).isascii()
     return True
-
-
-def at_line(path: Path, number: int) -> AbstractContextManager[None]:
-    return prefixed(f"{path}:{number}: ")
 
 
 def _decode(data: bytes, path: Path) -> str:

@@ -1,4 +1,4 @@
-"""Marker files in and out, and the one reader of text that people save."""
+"""Marker files in and out: cue sheets, subtitles, lyrics and editors' markers."""
 
 from livealign.labels.files import read_labels, write_labels
 from livealign.labels.label import Label

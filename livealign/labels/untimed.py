@@ -34,10 +34,8 @@ def read_untimed(path: Path) -> list[Label]:
     if any(n in columns and role.name == "start" for n, role in table.roles.items()):
         return []
     table.check_skipped_rows(lambda _: False)
-    operating, column = (
-        OperatingColumns.find(table, columns, set()),
-        text_column(table, columns, set()),
-    )
+    operating = OperatingColumns.find(table, columns, set())
+    column = text_column(table, columns, set())
     languages = language_columns(table)
     for row in rows:
         fields = unprotect(row.cell(column)), "", *operating.read(row, reading)

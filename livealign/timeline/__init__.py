@@ -1,1 +1,1 @@
-"""The values that stages exchange: `Position`, `Cue` and `Alignment`."""
+"""The values that stages exchange: `Position`, `Cue`, `Beat` and `Alignment`."""

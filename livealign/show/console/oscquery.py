@@ -122,8 +122,9 @@ class OscQuery:
         values: dict[str, list[Argument]] = {"/livealign/piece": [1]}
         Publisher(_Tap(values.__setitem__)).write([self._relay.tick])
         nodes = {}
+        allowed = _READ | _WRITE if self._control else _READ
         for name, method in _METHODS.items():
-            path, access = f"/livealign/{name}", method.access & (3 if self._control else _READ)
+            path, access = f"/livealign/{name}", method.access & allowed
             node = {"FULL_PATH": path, "TYPE": method.types, "ACCESS": access}
             node["DESCRIPTION"] = method.description
             if path in values:

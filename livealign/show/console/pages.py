@@ -62,7 +62,7 @@ def _within(folder: Path, name: str) -> Path:
     try:
         path = (folder / name).resolve()
         parts = path.relative_to(folder.resolve()).parts
-        path.exists()
+        path.exists()  # It raises for a name that the disk cannot have, such as a very long one.
     except (ValueError, OSError, RuntimeError):
         raise refusal from None
     if any(part.startswith(".") for part in parts) or path.suffix.lower() == ".toml":

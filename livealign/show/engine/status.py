@@ -23,7 +23,7 @@ class Status:
     is_armed: bool
     is_blank: bool
     offset_seconds: float
-    motion: Motion | None  # Of the transport, in a show that sends timecode.
+    motion: Motion | None  # Of the transport, in a show that sends timecode or MIDI clock.
     grid: BeatGrid | None  # Of the current piece.
     cues: tuple[Cue, ...]  # Of the current piece.
     standby: int  # The index among those of the next one.

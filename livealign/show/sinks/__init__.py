@@ -1,1 +1,1 @@
-"""Where the engine's events go: OSC, logs, the recording and callbacks."""
+"""Where the engine's events go: OSC, MIDI, timecode, logs, the recording and callbacks."""

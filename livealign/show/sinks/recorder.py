@@ -49,10 +49,8 @@ class Recorder:
 
     def _open_next_part(self) -> None:
         self._parts += 1
-        path, self._room = (
-            part_path(self._path, self._parts),
-            part_samples(self._channels),
-        )
+        path = part_path(self._path, self._parts)
+        self._room = part_samples(self._channels)
         if has_content(path):
             raise InputError(f"{path}: a recording is never overwritten. Record to another name.")
         try:

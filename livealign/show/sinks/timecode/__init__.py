@@ -1,1 +1,1 @@
-"""Timecode from the engine's transport: LTC, MTC and Art-Net."""
+"""What runs on the engine's transport: LTC, MTC, Art-Net timecode and MIDI clock."""
