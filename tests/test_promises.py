@@ -74,6 +74,13 @@ def test_every_command_explains_itself(command):
     assert f"Usage: livealign {command}" in run(command, "--help").stdout
 
 
+def test_help_leads_with_the_few_options_that_most_people_need():
+    leading, _, rest = run("follow", "--help").stdout.partition("--help")
+    flags = re.findall(r"^  (--[a-z]+)", leading, re.MULTILINE)
+    assert flags == ["--show", "--device", "--input", "--osc", "--cues", "--monitor"]
+    assert re.search(r"^Timecode.*:\n  --fps", rest, re.MULTILINE)
+
+
 TAKE = stage.perform(1.0, (0, 7))
 
 

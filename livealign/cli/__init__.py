@@ -19,12 +19,14 @@ from livealign.cli import (
     stretch,
     transfer,
 )
+from livealign.cli.help import GroupedHelp
 from livealign.cli.stdout import checked_stdout
 from livealign.cli.terminal import notice_of_compiling, say
 from livealign.errors import LivealignError
 
 app = typer.Typer(
     help="Follow a live performance through a reference recording, and re-align it afterwards.",
+    epilog="Start with: livealign demo --monitor",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -33,19 +35,19 @@ app = typer.Typer(
 )
 for command in (
     demo.demo,
-    devices.devices,
-    prepare.prepare,
-    check.check,
     follow.follow,
+    check.check,
+    devices.devices,
+    report.report,
     align.align,
     transfer.transfer,
     stretch.stretch,
-    report.report,
+    prepare.prepare,
     evaluate.evaluate,
     batch.batch,
     envelope.envelope,
 ):
-    app.command()(command)
+    app.command(cls=GroupedHelp)(command)
 
 
 def main() -> None:

@@ -38,7 +38,6 @@ def demo(
     make_folder(output)
     say("Making three pieces, and a night with rubato, another timbre, noise, a cut and applause.")
     say("The band plays the third before the second.")
-    say("The first run also compiles the kernels, which takes up to a minute.")
     night, log = make_night(), output / "log.csv"
     with Listener() as listener:
         settings = ShowSettings(
