@@ -1,9 +1,8 @@
 """Time full DTW beside its peers: 4000 by 4000 frames of 12 dimensions, Euclidean, with the path.
 
-Usage: python benchmarks/dtw_speed.py [ROUNDS]        (needs dtaidistance, dtw-python and librosa)
+Usage, from the top folder: python -m benchmarks.dtw_speed    (needs the extras bench and test)
 """
 
-import sys
 import time
 
 import dtaidistance.dtw
@@ -11,6 +10,7 @@ import dtw as dtw_python
 import librosa
 import numpy as np
 
+from benchmarks.material import describe_processor
 from livealign import dtw
 
 FRAMES = 4000
@@ -37,12 +37,13 @@ CONTENDERS = {
 paths = {name: align() for name, align in CONTENDERS.items()}  # This also compiles the kernels.
 seconds = {name: [] for name in CONTENDERS}
 # Taking turns spreads any other load on the machine over all the contenders.
-for _ in range(int(sys.argv[1]) if len(sys.argv) > 1 else 20):
+for _ in range(5):
     for name, align in CONTENDERS.items():
         started = time.perf_counter()
         align()
         seconds[name].append(time.perf_counter() - started)
 
+print(describe_processor())
 print(f"{'':24}{'ns a cell':>16}{'x dtaidistance':>16}")
 print(f"{'':24}{'best  median':>16}{'best  median':>16}  same path as librosa")
 for name, times in seconds.items():

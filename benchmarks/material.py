@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from numba.core.registry import cpu_target
 
 from benchmarks.memory import megabytes
 from livealign.demo.material import compose
@@ -56,3 +57,10 @@ def measure(*arguments):
 def ask_peer(python, script, *paths):
     command = [python, Path(__file__).parent / "peers" / script, *paths]
     return float(subprocess.run(command, check=True, capture_output=True).stdout.split()[-1])
+
+
+def describe_processor():
+    """Name what the kernels are compiled for. NUMBA_CPU_NAME and NUMBA_CPU_FEATURES change it."""
+    _, name, features = cpu_target.target_context.codegen().magic_tuple()
+    widths = {"+avx512f": "AVX-512, 512 bits", "+avx2": "AVX2, 256 bits"}
+    return f"{name}, " + next((widths[x] for x in widths if x in features), "128 bits")
