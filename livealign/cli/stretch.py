@@ -21,7 +21,7 @@ from livealign.cli.story import tell_alignment
 from livealign.cli.terminal import progress_bar, say
 from livealign.errors import InputError
 from livealign.files import kinds
-from livealign.files.outputs import check_outputs, replacing
+from livealign.files.outputs import check_outputs, replacing, unused_path
 from livealign.reference.sound import open_sound
 from livealign.studio import rubberband
 from livealign.studio.mending import check_played
@@ -47,7 +47,13 @@ def stretch(
         Path | None, Option(metavar="FILE", help="Write a time map for Rubber Band.")
     ] = None,
     alignment: Annotated[
-        Path | None, Option(metavar="CSV|JSON", help="Use this map; by default it aligns first.")
+        Path | None,
+        Option(
+            "--map",
+            "--alignment",
+            metavar="CSV|JSON",
+            help="Use this map; by default it aligns first.",
+        ),
     ] = None,
     channel: Channel = None,
     track: Track = None,
@@ -103,7 +109,7 @@ def _hand_to_rubber_band(own: OwnSound, take: AudioFile, timemap: Path, seconds:
         file.write(rubberband.format_time_map(passage, take.sample_rate, seconds).encode())
     source = take.path
     if not own.is_whole or not take.is_plain:
-        source = rubberband.unused_path(timemap.with_name(f"{timemap.stem}.take.wav"))
+        source = unused_path(timemap.with_name(f"{timemap.stem}.take.wav"))
         write_joined(pieces, take.sample_rate, source)
         what = "as it was heard" if own.is_whole else "without its other sound"
         say(f"Wrote {source}: the take {what}, in a form that Rubber Band reads.")

@@ -41,7 +41,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 
 def notice_of_compiling() -> AbstractContextManager[None]:
     return on_first_compiling(
-        lambda: say("Compiling for this machine. That takes some ten seconds, and only once.")
+        lambda: say("Compiling for this machine what this command needs. Next time it is ready.")
     )
 
 

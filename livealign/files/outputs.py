@@ -118,3 +118,8 @@ def _identity(path: Path) -> object:
     except ValueError:  # No file can have such a name.
         return path
     return status.st_dev, status.st_ino
+
+
+def unused_path(path: Path) -> Path:
+    numbered = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
+    return next(each for each in numbered if not os.path.lexists(each))

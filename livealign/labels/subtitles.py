@@ -56,6 +56,8 @@ def read_subtitles(text: str, reading: Reading) -> None:
             reading.add(line, begins - origin, ends - origin, *_styled("\n".join(words), is_vtt))
     if stray:
         reading.left_out.append(f"{name_lines(stray)} (no time)")
+    if "{\\an" in text:
+        reading.left_out.append("where the subtitles stand on the screen")
     reading.source = "WebVTT subtitles" if is_vtt else "SRT subtitles"
 
 

@@ -12,10 +12,10 @@ import numpy as np
 from livealign.aligner.anchors import crowded_times
 from livealign.errors import InputError
 from livealign.files import kinds
+from livealign.files.outputs import unused_path
 from livealign.files.playings import is_playing_name
 from livealign.files.times import format_time
 from livealign.reference.sound import Sound
-from livealign.studio.rubberband import unused_path
 from livealign.timeline.alignment import Alignment, read_anchors
 from livealign.timeline.passages import EDGE_SECONDS
 from livealign.timeline.position import State

@@ -2,12 +2,12 @@
 
 import os
 import shlex
-from itertools import count
 from pathlib import Path
 
 import numpy as np
 
 from livealign.errors import InputError
+from livealign.files.outputs import unused_path
 from livealign.studio.own_sound import OwnSound
 from livealign.timeline.alignment import Alignment
 from livealign.timeline.curves import corners
@@ -75,8 +75,3 @@ def format_command(timemap: Path, take: Path, duration: float, *, system: str = 
     # Windows knows only double quotes, and no name there can hold one.
     words = (f'"{path}"' if system == "nt" else shlex.quote(str(path)) for path in paths)
     return f"rubberband -D {duration:.4f} --timemap {' '.join(words)}"
-
-
-def unused_path(path: Path) -> Path:
-    numbered = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
-    return next(each for each in numbered if not os.path.lexists(each))

@@ -222,4 +222,11 @@ def tempo_curve(live: np.ndarray, reference: np.ndarray, jump_rows: np.ndarray) 
     speeds = np.diff(reference) / np.diff(live)
     speeds[jump_rows - 1] = speeds[np.maximum(jump_rows - 2, 0)].clip(0, 3)
     reach = int(np.searchsorted(live, live[0] + _TEMPO_SECONDS))
-    return smooth(np.append(speeds, speeds[-1] if len(speeds) else 1.0), reach)
+    speeds = np.append(speeds, speeds[-1] if len(speeds) else 1.0)
+    # Standing still before the first note and after the last is no slow playing.
+    has_moved = np.cumsum(speeds > 0)
+    is_within = (has_moved > 0) & ((has_moved < has_moved[-1]) | (speeds > 0))
+    tempo = np.zeros(len(speeds))
+    if is_within.any():
+        tempo[is_within] = smooth(speeds[is_within], reach)
+    return tempo

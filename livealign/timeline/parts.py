@@ -85,7 +85,7 @@ def find_parts(
     last_row, stops = len(live) - 1, np.zeros(len(live), bool)
     for start, stop in runs(state != State.FOLLOWING):
         seconds = live[min(stop, last_row)] - live[start]
-        stops[start:stop] = seconds >= _MIN_STOP_SECONDS
+        stops[start:stop] = seconds >= _MIN_STOP_SECONDS or state[start] == State.ENDED
     entry = int(np.argmax(state != State.WAITING))
     parts = [Part("offset", live.item(0), live.item(entry), 0.0, reference.item(entry))]
     jumps = {row for row in jump_rows.tolist() if row > entry}

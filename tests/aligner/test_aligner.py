@@ -82,3 +82,9 @@ def test_a_saved_alignment_maps_as_before(aligned, tmp_path):
         (tmp_path / "b.json").write_text(changed)
         with pytest.raises(livealign.InputError, match=words):
             livealign.Alignment.load(tmp_path / "b.json")
+
+
+def test_a_recording_keeps_its_own_tempo_from_its_first_note_to_its_last(reference, reference_path):
+    alignment = livealign.align(reference, reference_path)
+    np.testing.assert_allclose(alignment.tempo[alignment.state == "following"], 1, atol=0.05)
+    assert [round(x.tempo, 2) for x in alignment.parts if x.kind == "steady"] == [1]
