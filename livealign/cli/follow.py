@@ -37,6 +37,8 @@ def follow(
     **flags: Any,
 ) -> None:
     """Follow a performance, and send its position over OSC. Ctrl-C ends it."""
+    if reference and not show and reference[0].suffix.lower() == ".toml":  # As `check` takes it.
+        show, *reference = reference
     given = {
         name: x for name, x in {"reference": reference or None, **flags}.items() if x is not None
     }

@@ -137,7 +137,7 @@ def _unnamed_start(table: Table, columns: Mapping[int, Column], reading: Reading
         raise _two_starts(table, *found[:2])
     if not found:
         raise table.error(
-            table.header, "no column of the header is a known time column. Head that one 'time'."
+            table.header, "no column of the header is a known time column. Add or head one 'time'."
         )
     if not is_sure:
         reading.warn(

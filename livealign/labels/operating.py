@@ -11,6 +11,7 @@ from livealign.labels.reading import Reading
 from livealign.labels.vocabulary import BY_HAND, DESK_NUMBERS, NO, YES
 
 _DESK_NUMBER = re.compile(r"[A-Za-z]{0,3}\d{1,6}([.,]\d{1,4}){0,2}[A-Za-z]?\.?")
+_WITH_LIST = re.compile(r"\d{1,3}/[\d.]+")  # As Eos writes them.
 
 
 class OperatingColumns(NamedTuple):
@@ -37,7 +38,13 @@ class OperatingColumns(NamedTuple):
     def read(self, row: Row, reading: Reading) -> tuple[str, bool]:
         """Return a row's desk number, and whether it is manual."""
         number, mark = row.cell(self.desk_number), row.cell(self.manual)
-        if number and not _DESK_NUMBER.fullmatch(number):
+        if _WITH_LIST.fullmatch(number):
+            reading.warn(
+                row.line,
+                f"cannot send {number[:20]} to a desk. Write the cue's number alone, "
+                "and the list in the show's [[output]].",
+            )  # It is kept, or the desk would get the cue's place, which is another cue.
+        elif number and not _DESK_NUMBER.fullmatch(number):
             reading.warn(
                 row.line, f"{number[:20]!r} is no cue number such as 12.5, so it has none."
             )
@@ -48,6 +55,8 @@ class OperatingColumns(NamedTuple):
 
 
 def _holds_numbers(key: str, column: Column) -> bool:
+    if any(map(_WITH_LIST.fullmatch, column.cells)):
+        return True
     if key in ("cue", "q", "#"):  # These may hold labels such as V1, or REAPER's own M1.
         return all(cell[0].isdigit() and _DESK_NUMBER.fullmatch(cell) for cell in column.cells)
     return 2 * sum(bool(_DESK_NUMBER.fullmatch(cell)) for cell in column.cells) > len(column.cells)

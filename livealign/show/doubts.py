@@ -50,8 +50,9 @@ def _doubled_between(pieces: Sequence[ShowPiece], receivers: Sequence[Output]) -
         if numbers := next(shared, None):
             yield (
                 f"{receiver} gets the same cue numbers from "
-                f"{_listed([pieces[n - 1].name for n in sorted(numbers)])}. Give the sheets a "
-                "column 'cue number', or put {piece} in the output's message."
+                f"{_listed([pieces[n - 1].name for n in sorted(numbers)])}. Number the cues "
+                "through the night, or give the output a message with {piece} in it, such as "
+                'cue = "/eos/cue/{piece}/{desk_number}/fire".'
             )
 
 

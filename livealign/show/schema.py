@@ -60,6 +60,8 @@ def checked(
             if key not in settings:
                 near = get_close_matches(str(key), list(settings), 1)
                 remedy = f"Did you mean {near[0]}?" if near else f"Use {', '.join(settings)}."
+                if not near and "piece" not in settings:  # It is one of the tables.
+                    remedy += " The show's own settings go above the first [[table]]."
                 raise InputError(f"unknown key {key!r}. {remedy}")
             try:
                 values[key] = msgspec.convert(_plain(value), settings[key].type, strict=strict)

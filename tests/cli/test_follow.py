@@ -266,3 +266,11 @@ def test_the_demo_measures_small_errors_without_portaudio(tmp_path):
     live_ms, offline_ms = map(int, re.findall(r"median +(\d+) ms", result.stdout))
     assert offline_ms < live_ms < 50
     assert (tmp_path / "livealign-demo/demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_show_file_may_stand_in_place_of_a_reference(reference_path, take_path, tmp_path):
+    (tmp_path / "cues.csv").write_text("cue,time,text\n5/10,0:02,Dawn\n")
+    (tmp_path / "show.toml").write_text(f"reference = '{reference_path}'\ncues = 'cues.csv'")
+    said = livealign("follow", "show.toml", "--input", take_path, "--fast", cwd=tmp_path).stderr
+    assert "cues.csv:2: cannot send 5/10 to a desk" in said
+    assert "Cue 5/10 at 0:02.0: Dawn" in said

@@ -16,7 +16,9 @@ const HINTS = {
   cues: "Play, and press M at each cue. Enter names it. Drag to move it; the wheel zooms.",
   beats: "Play, and press N on the first beat of each bar, and M on the others.",
 };
-const READ_ONLY = "This kind of file cannot be edited here. Download it as CSV, and use that.";
+const READ_ONLY =
+  "This kind of file cannot be edited here. Change it elsewhere and press l in the terminal, " +
+  "or download it as CSV and start the show with that.";
 
 const [wave, whole] = ["wave", "whole"].map((id) => typed(id, HTMLCanvasElement));
 const audio = typed("audio", HTMLAudioElement);
