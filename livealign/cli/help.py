@@ -29,7 +29,7 @@ class GroupedHelp(TyperCommand):
         topics = _TOPIC_OF if len(self.params) > _MOST_UNGROUPED else {}
         for each in self.get_params(context):
             if each.param_type_name == "argument":
-                sections["Arguments"].append((each.metavar, getattr(each, "help", "")))
+                sections["Arguments"].append((each.metavar, getattr(each, "help", None) or ""))
             else:
                 sections[topics.get(each.opts[0], "Options")].append(each.get_help_record(context))
         for name, rows in sections.items():
