@@ -133,7 +133,8 @@ def check_cues(received, counts):
     delays = [at for at, *_ in received] - stamps[np.searchsorted(np.cumsum(sizes), samples)]
     median, high, worst = 1000 * np.quantile(delays, (0.5, 0.99, 1))
     print(f"From block to OSC: median {median:.1f} ms, 99% {high:.1f} ms, worst {worst:.0f} ms")
-    print(f"Blocks had {np.median(sizes):.0f} samples at the median")
+    highs = (1000 * np.quantile(each, 0.99) for each in np.array_split(delays, 6))
+    print("Its 99% by sixths:", *(f"{each:.1f}" for each in highs))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,9 @@ _EASING = 0.25  # The share of a gap that is closed in one frame, so that video 
 # Ahead of the music, the position slows to this share of the tempo, divided by one more than its
 # lead in frames. Video then never freezes, and a wait of two seconds takes it a tenth further.
 _CREEP = 0.2
+# In a repeated figure the passage is sure, and the place in it is not. Waiting for more than this
+# would make over nine cues late for each early one that it spares.
+_CUE_CONFIDENCE = 0.8
 _TEMPO_RATE = RATES.item(1)
 _RESTING_STATES = {
     Mode.BEFORE: State.WAITING,
@@ -82,7 +85,7 @@ class Playhead:
         gap = beam.leading_edge - self.place
         slowest = self.tempo * creep(-gap / FRAME_RATE_HZ)
         self.place += max(min(gap, max(1 / _EASING, _EASING * gap)), slowest)
-        if self.is_sure:
+        if self.is_sure and self._tracker.confidence > _CUE_CONFIDENCE:
             reached = min(beam.trailing_edge, self.place, self._tracker.forks.undecided_place - 1)
             if reached > self.played.place:
                 self.played = Where(self.played.piece, reached, self.played.semitones)
