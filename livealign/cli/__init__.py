@@ -1,5 +1,7 @@
 """The `livealign` command: arguments, progress and messages."""
 
+import atexit
+import gc
 import sys
 import warnings
 
@@ -51,6 +53,7 @@ for command in (
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Or ending would take half a second, over numba's objects.
     warnings.showwarning = lambda message, *_: say(f"Warning: {message}")
     try:
         with checked_stdout(), notice_of_compiling():

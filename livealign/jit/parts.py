@@ -6,6 +6,7 @@ among its arguments. `_Unfinished` overrides private methods: if numba renames t
 gets slower again.
 """
 
+import gc
 from functools import cache, cached_property
 from typing import Any
 
@@ -30,6 +31,16 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
 
 
 class Kernel(CPUDispatcher):  # type: ignore[misc]
+    def compile(self, signature: Any) -> Any:
+        """A tenth of the time would go into looking for garbage among the compiler's objects."""
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile(signature)
+        finally:
+            if was_collecting:
+                gc.enable()
+
     @cached_property
     def _numba_type_(self) -> Any:
         """What it is to another kernel."""
