@@ -3,6 +3,7 @@
 Usage, from the top folder: python -m benchmarks.first_start OTHER_CHECKOUT
 """
 
+import compileall
 import os
 import sys
 import tempfile
@@ -14,6 +15,8 @@ import numpy as np
 from benchmarks.material import describe_processor, measure, write_piece
 
 trees, rounds = (Path.cwd(), Path(sys.argv[1]).resolve()), []
+for tree in trees:
+    compileall.compile_dir(tree / "livealign", quiet=1)  # As pip does when it installs.
 with tempfile.TemporaryDirectory() as folder:
     reference, live = write_piece(folder, 10)
     for _ in range(5):

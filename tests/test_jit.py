@@ -4,6 +4,7 @@ import resource
 import subprocess
 import sys
 from importlib import import_module
+from itertools import product
 
 import numba
 import numpy as np
@@ -135,3 +136,10 @@ def test_lanes_are_compiled_to_what_numpy_says_of_them():
         scramble.py_func(values, whole, expected), rel=1e-5
     )
     np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
+def test_min_and_max_mean_what_they_do_in_python_in_anyones_compiled_code():
+    extremes = numba.njit(lambda a, b: (min(a, b), max(a, b), min(a, 1), max(0.5, b)))
+    numbers = -3, 2, 0.75, np.nan, -np.inf, np.float32(1.5), np.uint8(200)
+    for pair in product(numbers, repeat=2):
+        np.testing.assert_array_equal(extremes(*pair), extremes.py_func(*pair))

@@ -3,11 +3,12 @@
 import operator
 from collections.abc import Callable
 from math import sqrt
-from typing import Any
+from typing import Any, ClassVar
 
 from llvmlite import ir
 from numba import extending
 from numba.core import cgutils, imputils, types
+from numba.core.registry import cpu_target
 from numba.core.typing import templates
 
 from livealign.jit.lanes import (
@@ -56,6 +57,9 @@ def _define(function: Any, typer: Any, *kinds: Any) -> Callable[[Any], None]:
     """Teach numba a function. `typer` gives its result's type, for arguments of these kinds."""
 
     class Template(templates.AbstractTemplate):  # type: ignore[misc]
+        # So it is asked before numba's own, which serve any target.
+        metadata: ClassVar = {"target": "cpu"}
+
         def generic(self, given: Any, keywords: Any) -> Any:
             is_ours = len(given) == len(kinds) and all(map(isinstance, given, kinds))
             return (
@@ -181,6 +185,22 @@ def _if_below(builder: Any, lanes: Any, limit: Any, then: Any, otherwise: Any) -
     return builder.select(builder.fcmp_ordered("<", lanes, limit), then, otherwise)
 
 
+def _extreme(function: Any, beats: Any) -> None:
+    """numba's own `min` and `max` give the same, but are compiled anew for each pair of types."""
+
+    def common(*given: Any) -> Any:
+        return cpu_target.typing_context.unify_types(*map(types.unliteral, given))
+
+    @_define(function, common, types.Number, types.Number)
+    def _(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind, pairs = signature.return_type, zip(values, signature.args, strict=True)
+        first, second = (context.cast(builder, *pair, kind) for pair in pairs)
+        compare = context.get_function(beats, types.boolean(kind, kind))
+        return builder.select(compare(builder, (second, first)), second, first)
+
+
+_extreme(min, operator.lt)
+_extreme(max, operator.gt)
 _shuffle(weave, [n // 2 + n % 2 * LANES for n in range(2 * LANES)])
 _shuffle(unweave, [*range(0, 2 * LANES, 2), *range(1, 2 * LANES, 2)])
 _by_lane(spread, lambda _, lanes: lanes, types.Number)
