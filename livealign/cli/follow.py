@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ from typer import Argument, BadParameter, Exit, Option
 from livealign.cli.display import display
 from livealign.cli.flags import with_flags
 from livealign.cli.keys import Keys
+from livealign.cli.priority import raised_priority
 from livealign.cli.story import tell_alignment, tell_night
 from livealign.cli.terminal import console, on_interrupt, progress_bar, say
 from livealign.files.times import format_time
@@ -70,6 +72,7 @@ def run_show(settings: ShowSettings, on_message: Callable[[str], None] = say) ->
         time.sleep(_RUSH_WARNING_SECONDS)
     engine, keys = rig.engine, Keys(rig.engine)
     with (
+        nullcontext() if settings.input else raised_priority(),
         on_interrupt(lambda: engine.send(Stop())),
         keys.listening(),
         display(engine, [each.duration for each in rig.set_list.pieces], keys.footer) as watch,

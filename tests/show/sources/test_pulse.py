@@ -11,6 +11,7 @@ import soundfile
 from livealign import DeviceError
 from livealign.show.sources.capture import DeviceSource
 from livealign.show.sources.devices import Device
+from tests import system
 from tests.system import wait_until
 
 # Listing the devices in this process would tie PortAudio to one test's server.
@@ -86,3 +87,18 @@ def test_a_channel_that_only_the_plugin_claims_is_refused(desk):
     source = DeviceSource(PULSE, channel=12)
     with pytest.raises(DeviceError, match=r"desk\.monitor.* 1 to 8"), source:
         pass
+
+
+@pytest.mark.parametrize("start", [0, 3])
+def test_a_show_and_its_driver_come_first_unless_the_user_has_chosen(
+    start, reference_path, sound_server, receiver, tmp_path, monkeypatch
+):
+    nice = ["nice", "-n", str(start)]
+    monkeypatch.setattr(system, "COMMAND", [*nice, *system.COMMAND])
+    chosen = int(subprocess.check_output([*nice, "nice"]))
+    allowed = int(subprocess.check_output([*nice, "nice", "-n", "-10", "nice"]))
+    with system.listen(reference_path, sound_server, receiver, tmp_path) as process:
+        show = psutil.Process(process.pid)
+        found = [each.nice() for each in (show, *show.children())]
+        process.terminate()
+    assert found == [chosen or allowed] * 2
